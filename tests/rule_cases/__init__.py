@@ -1,0 +1,23 @@
+"""For every rule, captures that trip it and near misses that do not, written from the protocol and not from the rules."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from samples.script import Script
+
+
+class Case(NamedTuple):
+    rule: str
+    trips: bool
+    play: Callable[[Script], int | None]
+    """A case that trips returns the frame number that the finding must cite."""
+    profile: str | None
+    keys: bool
+
+
+def trips(rule, profile=None, keys=False):
+    return lambda play: Case(rule, True, play, profile, keys)
+
+
+def spares(rule, profile=None, keys=False):
+    return lambda play: Case(rule, False, play, profile, keys)

@@ -6,6 +6,7 @@ The generated source holds only integers and `repr` of strings, so a schema's te
 import struct
 from collections.abc import Callable, Sequence
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any
 
 from .layout import Field, Type
@@ -22,13 +23,18 @@ def exact_decimal(mantissa: int, exponent: int) -> Decimal:
     return Decimal(f"{mantissa}e{exponent}") if exponent < 0 else Decimal(mantissa * 10**exponent)
 
 
+def _unless_empty(parts: dict[str, Any]) -> dict[str, Any] | None:
+    return parts if any(part is not None for part in parts.values()) else None
+
+
 def compile_reader(
     fields: Sequence[Field | None], length: int, base: int = 0, *, result: str = "tuple", mantissas: bool = False
 ) -> Reader:
-    """A reader of `fields` from a block of `length` bytes. A field that is None, or beyond the block, reads as None.
+    """A reader of `fields` from a block of `length` bytes.
 
-    `result` is "tuple", "dict" or "value" (the one field by itself). With `mantissas`, a price is its wire integer,
-    which is cheaper and as good for comparing.
+    A field that is None, or beyond the block, or beyond the end of a cut frame, reads as None. `result` is "tuple",
+    "dict" or "value" (the one field by itself). With `mantissas`, a price is its wire integer, which is cheaper and as
+    good for comparing.
     """
     slots: dict[int, str] = {}
 
@@ -50,7 +56,7 @@ def compile_reader(
         parts = {part.name: expression(part.type, offset + part.offset) for part in type.parts}
         if type.form == "composite":
             values = ", ".join(f"{name!r}: {part}" for name, part in parts.items())
-            return f"({{{values}}} if any(p is not None for p in ({', '.join(parts.values())},)) else None)"
+            return f"composite({{{values}}})"
         if mantissas:
             return parts["mantissa"]
         return f"(None if (m := {parts['mantissa']}) is None else decimal(m, {parts['exponent']} or 0))"
@@ -63,9 +69,16 @@ def compile_reader(
         returned = "{" + ", ".join(f"{f.name!r}: {value}" for f, value in zip(fields, values, strict=True) if f) + "}"
     else:
         returned = values[0] if result == "value" else "(" + "".join(value + ", " for value in values) + ")"
+
+    @lru_cache(maxsize=8)
+    def cut_to(available: int) -> Reader:
+        return compile_reader(fields, available, base, result=result, mantissas=mantissas)
+
+    scope: dict[str, Any] = {"unpack": packing(slots).unpack_from, "error": struct.error, "cut_to": cut_to}
+    scope |= {"decimal": exact_decimal, "composite": _unless_empty}
     names = "".join(f"v{offset}, " for offset in sorted(slots))
-    scope: dict[str, Any] = {"unpack": packing(slots).unpack_from, "decimal": exact_decimal}
-    exec(f"def read(frame, at={base:d}):\n ({names}) = unpack(frame, at)\n return {returned}", scope)
+    unpacking = f" try: ({names}) = unpack(frame, at)\n except error: return cut_to(len(frame) - at)(frame, at)\n"
+    exec(f"def read(frame, at={base:d}):\n{unpacking if slots else ''} return {returned}", scope)
     reader: Reader = scope["read"]
     return reader
 

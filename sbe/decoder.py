@@ -53,6 +53,8 @@ class Decoder:
         """The whole entries of each group, where the message ends, and what is wrong with the frame, if anything."""
         spans: dict[str, Span] = {}
         at, size = self.root_end, len(frame)
+        if at > size:
+            return spans, size, f"the frame ends inside its root block of {self.block_length} bytes"
         for group, dimension in self._dimensions:
             if at + dimension.size > size:
                 return spans, size, f"the frame ends before the header of the group {group.name}"

@@ -3,6 +3,7 @@
 import struct
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
 from .inputs import suggestion
@@ -62,7 +63,7 @@ def _split_decimal(type: Type, value: Decimal | str | int) -> dict[str, int]:
     number = Decimal(str(value))
     fixed = type.parts[1].type.constant
     exponent = int(number.as_tuple().exponent if fixed is None else fixed)
-    mantissa = number.scaleb(-exponent)
+    mantissa = Fraction(number) / Fraction(10) ** exponent  # Decimal arithmetic would round to the caller's context.
     if mantissa != int(mantissa):
         raise ValueError(f"the field has {-exponent} decimal places")
     return {"mantissa": int(mantissa), "exponent": exponent}

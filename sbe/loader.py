@@ -37,7 +37,8 @@ def load_schema(path: StrPath) -> Schema:
 
 def parse_schema(data: bytes, origin: str) -> Schema:
     # CME's version 2 has a byte that is not UTF-8, in prose that is not read here.
-    text = re.sub(r"\A\s*<\?xml[^>]*>", "", to_text(data, origin, errors="replace"))
+    text = to_text(data, origin, errors="replace")
+    text = re.sub(r"\A\s*<\?xml[^>]*>", lambda declaration: "\n" * declaration[0].count("\n"), text)
     if "<!DOCTYPE" in text:
         line = text.count("\n", 0, text.index("<!DOCTYPE")) + 1
         raise InputError(f"{origin}: line {line}: a DOCTYPE is not allowed in a schema, since it can declare entities")
@@ -55,6 +56,10 @@ def _tag(element: Element) -> str:
 
 def _weight(type: Type) -> int:
     return 1 + sum(_weight(part.type) for part in type.parts)
+
+
+def _height(type: Type) -> int:
+    return 1 + max((_height(part.type) for part in type.parts), default=0)
 
 
 class _Loader:
@@ -94,10 +99,14 @@ class _Loader:
             raise self.fault(root, f"schema id {root.get('id')} is not iLink 3's, which is {SCHEMA_ID}")
         if root.get("byteOrder", "littleEndian") != "littleEndian":
             raise self.fault(root, "iLink 3 is little-endian, and this schema is not")
-        templates = [self.template(element) for element in root.iter("{*}message")]
+        templates: dict[int, Template] = {}
+        for element in root.iter("{*}message"):
+            template = self.template(element)
+            if templates.setdefault(template.id, template) is not template:
+                raise self.fault(element, f"the id {template.id} already belongs to {templates[template.id].name}")
         if not templates:
             raise self.fault(root, "the schema has no <message>")
-        return Schema(self.count(root, "version", 0), {template.id: template for template in templates})
+        return Schema(self.count(root, "version", 0), templates)
 
     def template(self, element: Element) -> Template:
         fields, length = self.block(element)
@@ -133,6 +142,12 @@ class _Loader:
         return self.text(element, "name"), self.count(element, "id", 0, 1 << 31), self.count(element, "sinceVersion", 0)
 
     def block(self, element: Element) -> tuple[tuple[Field, ...], int]:
+        names: set[str] = set()
+        for child in element:
+            if _tag(child) in ("field", "group", "data"):
+                if (name := self.text(child, "name")) in names:
+                    raise self.fault(child, f"the name {name} is used twice")
+                names.add(name)
         members = [(child, self.field_type(child)) for child in element if _tag(child) == "field"]
         fields, end = self.place(element, members)
         length = self.count(element, "blockLength", end)
@@ -230,6 +245,9 @@ class _Loader:
         parts, _ = self.place(element, [(child, self.type(child, depth + 1)) for child in element])
         if not parts:
             raise self.fault(element, "a composite needs at least one member")
+        # `depth` does not count the levels inside a type that was resolved earlier.
+        if any(_height(part.type) >= MAX_TYPE_DEPTH for part in parts):
+            raise self.fault(element, f"types nest more than {MAX_TYPE_DEPTH} deep")
         if [part.name for part in parts] != ["mantissa", "exponent"]:
             return Type("composite", parts=parts)
         mantissa, exponent = (part.type for part in parts)

@@ -1,0 +1,1 @@
+"""The result as text, JSON, HTML and JUnit, and messages as tables."""

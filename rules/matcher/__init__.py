@@ -1,0 +1,1 @@
+"""Test definitions, and the search for their steps among the messages of a capture."""

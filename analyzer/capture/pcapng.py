@@ -1,0 +1,108 @@
+"""The pcapng format: several sections and interfaces, each with its own byte order, link type and clock."""
+
+import struct
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from .packet import LATEST_NS, MAX_RECORD_BYTES, SECOND, CaptureFile, CutOff, Damage, Packet, extended
+
+MAGIC = b"\x0a\x0d\x0d\x0a"
+MAX_INTERFACES = 65536
+
+_BYTE_ORDERS = {b"\x4d\x3c\x2b\x1a": "<", b"\x1a\x2b\x3c\x4d": ">"}
+_SECTION, _INTERFACE, _OLD_PACKET, _SIMPLE_PACKET, _PACKET = 0x0A0D0D0A, 1, 2, 3, 6
+_NUMBERED_BY_WIRESHARK = {9, 0x204, 0x216, 0x221, 0xBAD, 0x40000BAD}
+"""Journal, system call and custom blocks hold no packet, but take a frame number."""
+_RESOLUTION_OPTION, _OFFSET_OPTION = 9, 14
+_SMALLEST_BLOCK = 12
+
+
+class _Interface(NamedTuple):
+    link_type: int
+    snap_length: int
+    ticks_per_second: int
+    offset_ns: int
+
+
+def _interface(order: str, block: bytes) -> _Interface:
+    link_type, snap_length = struct.unpack_from(order + "H2xI", block, 8)
+    ticks_per_second, offset, at = 10**6, 0, 16
+    while at + 8 <= len(block):
+        code, length = struct.unpack_from(order + "HH", block, at)
+        if code == 0:
+            break
+        if code == _RESOLUTION_OPTION and length == 1:
+            power = block[at + 4]
+            ticks_per_second = 2 ** (power & 0x7F) if power & 0x80 else 10**power
+        elif code == _OFFSET_OPTION and length == 8:
+            (offset,) = struct.unpack_from(order + "q", block, at + 4)
+        at += 4 + length + -length % 4
+    return _Interface(link_type, snap_length, ticks_per_second, offset * SECOND)
+
+
+def _blocks(buffer: bytes, chunks: Iterator[bytes]) -> Iterator[tuple[int, str, bytes]]:
+    at, order = 0, "<"
+    unpack = struct.Struct("<II").unpack_from
+    while True:
+        if at + _SMALLEST_BLOCK > len(buffer):
+            buffer, at = extended(buffer[at:], _SMALLEST_BLOCK, chunks), 0
+            if not buffer:
+                return
+            if len(buffer) < _SMALLEST_BLOCK:
+                raise CutOff("the file ends inside a block")
+        kind, length = unpack(buffer, at)
+        if kind == _SECTION:
+            if not (order := _BYTE_ORDERS.get(buffer[at + 8 : at + 12], "")):
+                raise Damage("a section header has no byte order mark")
+            unpack = struct.Struct(order + "II").unpack_from
+            kind, length = unpack(buffer, at)
+        if length < _SMALLEST_BLOCK or length > MAX_RECORD_BYTES or length % 4:
+            raise Damage(f"a block claims {length} bytes, not a multiple of 4 from 12 to {MAX_RECORD_BYTES >> 20} MiB")
+        if at + length > len(buffer):
+            buffer, at = extended(buffer[at:], length, chunks), 0
+            if len(buffer) < length:
+                raise CutOff("the file ends inside a block")
+        block = buffer[at : at + length]
+        if block[4:8] != block[-4:]:
+            raise Damage("a block's two lengths differ")
+        at += length
+        yield kind, order, block
+
+
+def read_pcapng(file: CaptureFile, buffer: bytes, chunks: Iterator[bytes]) -> Iterator[Packet]:
+    interfaces: list[_Interface] = []
+    frame = time_ns = file.packets = 0
+    headers = {
+        kind: {order: struct.Struct(order + codes).unpack_from for order in "<>"}
+        for kind, codes in ((_PACKET, "8xIIIII"), (_OLD_PACKET, "8xH2xIIII"))
+    }
+    try:
+        for kind, order, block in _blocks(buffer, chunks):
+            if kind in headers:
+                index, high, low, captured, length = headers[kind][order](block)
+                link_type, _, ticks_per_second, offset_ns = interfaces[index]
+                time_ns = (high << 32 | low) * SECOND // ticks_per_second + offset_ns
+                if 32 + captured > len(block) or not 0 <= time_ns <= LATEST_NS:
+                    raise Damage("a packet's length or time is impossible")
+                data = block[28 : 28 + captured]
+            elif kind == _SIMPLE_PACKET:
+                link_type, snap_length, _, _ = interfaces[0]
+                (length,) = struct.unpack_from(order + "I", block, 8)
+                data = block[12:-4][: min(length, snap_length or length)]
+                file.untimed = True
+            else:
+                if kind == _SECTION:
+                    interfaces = []
+                elif kind == _INTERFACE and len(interfaces) < MAX_INTERFACES:
+                    interfaces.append(_interface(order, block))
+                frame += kind in _NUMBERED_BY_WIRESHARK
+                continue
+            frame += 1
+            file.packets += 1
+            yield time_ns, frame, file, link_type, data, length
+    except IndexError:
+        raise Damage(f"frame {frame + 1} names an interface that the file has not declared") from None
+    except struct.error:
+        raise Damage(f"after frame {frame}, a block is too short for its kind") from None
+    except Damage as damage:
+        raise type(damage)(f"after frame {frame}, {damage}") from None

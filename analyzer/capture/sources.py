@@ -1,0 +1,131 @@
+"""Finding the capture files that the user means, and merging their packets by time."""
+
+import heapq
+import os
+import re
+import sys
+from collections.abc import Generator, Iterable, Iterator
+from contextlib import closing
+from itertools import chain
+from pathlib import Path
+
+from ...sbe.inputs import InputError
+from ..notes import Notes
+from .container import NotACapture, read_packets
+from .packet import LATEST_NS, TIME, CaptureFile, CutOff, Damage, Packet
+
+STANDARD_INPUT = "-"
+_CAPTURE_NAME = re.compile(r"\.(pcap|pcapng|cap)\d*(\.(gz|zst|lz4|bz2|xz))?$", re.IGNORECASE)
+
+
+def _packets(file: CaptureFile) -> Generator[Packet, None, None]:
+    try:
+        if file.path == STANDARD_INPUT:
+            yield from read_packets(file, sys.stdin.buffer)
+        else:
+            with open(file.location, "rb") as stream:
+                yield from read_packets(file, stream)
+    except OSError as error:
+        raise Damage(error.strerror or str(error)) from None
+
+
+def _natural(path: str) -> list[str | int]:
+    return [int(part) if index % 2 else part for index, part in enumerate(re.split(r"([0-9]+)", path))]
+
+
+def _expand(path: str, notes: Notes) -> Iterator[tuple[str, bool]]:
+    """Each file, and whether the user named it."""
+    if path != STANDARD_INPUT and not os.path.exists(path):
+        raise InputError(f"{path}: no such file or folder")
+    if path == STANDARD_INPUT or not os.path.isdir(path):
+        yield path, True
+        return
+
+    def unreadable(error: OSError) -> None:
+        notes.add("unreadable-file", str(error.filename), error.strerror or str(error))
+
+    for folder, subfolders, names in os.walk(path, onerror=unreadable):
+        for link in (name for name in subfolders if Path(folder, name).is_symlink()):
+            notes.add("skipped-file", str(Path(folder, link)), "links to folders are not followed")
+        for member in (Path(folder, name) for name in names):
+            if member.is_file() or not member.exists():
+                yield str(member), False
+            else:
+                notes.add("skipped-file", str(member), "it is not a regular file")
+
+
+def _peeked(path: str) -> CaptureFile:
+    file = CaptureFile(path, location=os.path.abspath(path))
+    packets = _packets(file)
+    if path != STANDARD_INPUT and os.path.isfile(path):
+        with closing(packets):
+            first = next(packets, None)
+        file.size, file.bytes_read = os.path.getsize(path), 0
+    else:
+        first = next(packets, None)
+        file.opened = chain([first] if first else [], packets)
+    file.start_ns = first[TIME] if first else None
+    return file
+
+
+def is_capture(path: str) -> bool:
+    try:
+        _peeked(path)
+    except Damage as damage:
+        return not isinstance(damage, NotACapture) or bool(_CAPTURE_NAME.search(path))
+    return True
+
+
+def discover(paths: Iterable[str], notes: Notes) -> list[CaptureFile]:
+    """The captures among files and folders, each once, in the order of their first packets."""
+    found = dict(pair for path in paths for pair in _expand(path, notes))
+    distinct = {os.path.realpath(path): path for path in sorted(found, key=_natural, reverse=True)}
+    files = []
+    for path in sorted(distinct.values(), key=_natural):
+        try:
+            files.append(_peeked(path))
+        except Damage as damage:
+            if found[path] and len(distinct) == 1:
+                raise InputError(f"{path}: {damage}") from None
+            kind = "cut-off-file" if isinstance(damage, CutOff) else "unreadable-file"
+            if isinstance(damage, NotACapture) and (damage.empty or not (found[path] or _CAPTURE_NAME.search(path))):
+                kind = "skipped-file"
+            notes.add(kind, path, str(damage))
+    return sorted(files, key=lambda file: LATEST_NS if file.start_ns is None else file.start_ns)
+
+
+class Sources:
+    def __init__(self, files: list[CaptureFile], notes: Notes) -> None:
+        self.files = files
+        self.notes = notes
+
+    def read(self, file: CaptureFile) -> Iterator[Packet]:
+        try:
+            yield from file.opened or _packets(file)
+        except Damage as damage:
+            self.notes.add("cut-off-file" if isinstance(damage, CutOff) else "unreadable-file", file.path, str(damage))
+        if file.untimed:
+            self.notes.add("no-timestamps", file.path, "it has packets without a time")
+
+    def packets(self) -> Iterator[Packet]:
+        """Every packet by time, each file's own order kept. A file is open only while its time runs."""
+        if len(self.files) == 1:
+            return self.read(self.files[0])
+        return self._merged()
+
+    def _merged(self) -> Iterator[Packet]:
+        heap: list[tuple[int, int, Packet | None, Iterator[Packet]]] = [
+            (file.start_ns, rank, None, self.read(file))
+            for rank, file in enumerate(self.files)
+            if file.start_ns is not None
+        ]
+        while heap:
+            _, rank, waiting, packets = heapq.heappop(heap)
+            if waiting:
+                yield waiting
+            turn = heap[0][0] - (heap[0][1] < rank) if heap else LATEST_NS
+            for packet in packets:
+                if packet[TIME] > turn:
+                    heapq.heappush(heap, (packet[TIME], rank, packet, packets))
+                    break
+                yield packet

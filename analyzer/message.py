@@ -1,0 +1,163 @@
+"""One frame of a session. Fields are read on demand, since most messages need only a few of them."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from ..sbe.compiler import Reader
+from ..sbe.decoder import Decoder, Lazy
+from ..sbe.layout import Template
+from .capture.packet import ACK, FILE, FRAME, PAYLOAD, SEQ, TIME, Segment, place_of
+from .kinds import CLIENT_KINDS, EITHER_KINDS, EXCHANGE_KINDS, FIRST_BUSINESS_TEMPLATE, KIND_OF, OTHER, UNKNOWN
+from .notes import Place
+from .stream.connection import distance
+
+if TYPE_CHECKING:
+    from .state.link import Link
+    from .state.orders import Order
+
+
+class Shape(Decoder):
+    """A decoder that also knows its message's part in a session."""
+
+    def __init__(self, template: Template | None, template_id: int, version: int, block_length: int) -> None:
+        super().__init__(template or Template(template_id, "Unknown", "", 0, (), (), ()), version, block_length)
+        self.kind = KIND_OF.get(template_id, OTHER) if template else UNKNOWN
+        self.business = template_id >= FIRST_BUSINESS_TEMPLATE
+        self.from_client: bool | None = self.kind in CLIENT_KINDS
+        """None for a template that either side may send."""
+        if self.kind == OTHER and "SeqNum" in self.fields:
+            self.from_client = "UUID" not in self.fields
+        elif self.kind in EITHER_KINDS or not (self.from_client or self.kind in EXCHANGE_KINDS):
+            self.from_client = None
+        self.plain_size = -1 if self.groups or self.data or not template else self.root_end
+        """The frame length that shows without further reading that the message is whole."""
+        self.fault: str | None = None
+        """What is wrong with every frame that has this header."""
+        self.newer_than_known = False
+        self.numbering = self.picker(("SeqNum", "UUID", "PossRetransFlag"))
+
+
+def picks(*names: str) -> Lazy[Shape, Reader]:
+    """For each shape, a function from a frame to a tuple of these fields: `picks(...)[message.shape](message.raw)`."""
+    return Lazy(lambda shape: shape.picker(names))
+
+
+class Message:
+    serial = 0
+    """Position in the run; it orders messages and moments alike."""
+    error: str | None = None
+    """Why the frame is malformed."""
+    surplus = 0
+    """Bytes in the frame after the end of the message."""
+    split = False
+    """Whether it spans packets."""
+    seq: int | None = None
+    repeat = False
+    """A client's resend, or the exchange's replay of a message that had already arrived."""
+    order: "Order | None" = None
+    definitions: "Sequence[Message]" = ()
+    """The on-demand party definitions that went just before it."""
+    request: "Message | None" = None
+    """The client's message that this one answers, where the analyzer was asked to pair them."""
+    silence_before = 0
+    """Nanoseconds since the exchange last sent anything, on session-layer messages and after a long silence."""
+
+    def __init__(
+        self, shape: Shape, raw: bytes, link: "Link", from_client: bool, segment: Segment, at: int, end: int
+    ) -> None:
+        self.shape = shape
+        self.raw = raw
+        self.link = link
+        self.from_client = from_client
+        self.segment = segment
+        """The packet that completed it."""
+        self.at = at
+        """The time to judge by: its packet's, unless a later packet proves that it was sent earlier."""
+        self.end = end
+        """The TCP sequence number after its last byte, not reduced to 32 bits."""
+
+    def __getitem__(self, name: str) -> Any:
+        """A root field's value; None if it is absent or the template lacks it."""
+        return self.shape.getters[name](self.raw)
+
+    def __repr__(self) -> str:
+        return f"<{self.name} from the {self.direction}, {self.file} frame {self.frame}>"
+
+    def entries(self, group: str, *names: str) -> list[tuple[Any, ...]]:
+        return self.shape.entries(self.raw, group, names)
+
+    @property
+    def fields(self) -> dict[str, Any]:
+        return self.shape.decode(self.raw)
+
+    @property
+    def kind(self) -> str:
+        return self.shape.kind
+
+    @property
+    def name(self) -> str:
+        return self.shape.template.name
+
+    @property
+    def template_id(self) -> int:
+        return self.shape.template.id
+
+    @property
+    def version(self) -> int:
+        return self.shape.version
+
+    @property
+    def direction(self) -> str:
+        return "client" if self.from_client else "exchange"
+
+    @property
+    def session(self) -> str:
+        return self.link.session.label
+
+    @property
+    def file(self) -> str:
+        return self.segment[FILE].path
+
+    @property
+    def frame(self) -> int:
+        return self.segment[FRAME]
+
+    @property
+    def time_ns(self) -> int:
+        return self.segment[TIME]
+
+    @property
+    def place(self) -> Place:
+        return place_of(self.segment)
+
+    def acknowledges(self, earlier: "Message") -> bool:
+        """Whether the sender's TCP had received `earlier`, from the other side, when this went out."""
+        return distance(earlier.segment[SEQ] + len(earlier.segment[PAYLOAD]), self.segment[ACK]) >= 0
+
+
+class Moment:
+    """Something that happens in a session without being a message of its own."""
+
+    GAP, GAP_CLOSED, SILENCE, DISCONNECT, HOLE, JUNK = "gap", "gap-closed", "silence", "disconnect", "hole", "junk"
+
+    serial = 0
+    size = 0
+    """Messages in a gap, or bytes in a hole."""
+    detail = ""
+    over = False
+    """A silence that the exchange has since broken."""
+
+    def __init__(self, kind: str, link: "Link", from_client: bool, segment: Segment, cause: Message | None = None):
+        self.kind = kind
+        self.link = link
+        self.from_client = from_client
+        self.segment = segment
+        self.cause = cause
+        self.at = cause.at if cause else segment[TIME]
+
+    @property
+    def place(self) -> Place:
+        return place_of(self.segment)
+
+
+Event = Message | Moment

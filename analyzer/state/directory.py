@@ -1,0 +1,134 @@
+"""Which session a connection belongs to.
+
+Only the gateway's address tells market segments apart, and the same UUID may be live on all of them. So each address
+is a session of its own, unless the profile joins two, or one takes over from another that has stopped.
+"""
+
+from collections import deque
+
+from ..capture.packet import SECOND
+from ..message import Message
+from ..stream.connection import Connection
+from .footprint import Footprint, History
+from .link import Link, Settings
+from .session import Session, week_of
+
+_CONNECTIONS_REMEMBERED = 64
+_FAILOVER_NS = 300 * SECOND
+
+Identity = tuple[str, str]
+
+
+class Directory:
+    def __init__(self, settings: Settings, footprint: Footprint | None) -> None:
+        self.settings = settings
+        self.footprint = footprint
+        self.named: dict[Identity, dict[str, Session]] = {}
+        self._nameless: dict[bytes, Session] = {}
+        self._routes: dict[bytes, deque[Connection]] = {}
+        """For each route that has carried iLink 3, its latest connections, recognised or not."""
+        self._used: set[tuple[bytes, int]] = set()
+
+    def _segment(self, link: Link) -> str:
+        segments = self.settings.segments
+        return segments.get(str(link.gateway)) or segments.get(link.gateway.address, link.gateway.address)
+
+    def opened(self, connection: Connection) -> None:
+        for stream in connection.streams:
+            if stream.route in self._routes:
+                self._routes[stream.route].append(connection)
+
+    def knows_route_of(self, connection: Connection) -> bool:
+        return any((stream.route, week_of(connection.opened_at)) in self._used for stream in connection.streams)
+
+    def admit(self, link: Link) -> None:
+        """A new connection is a nameless session until it logs on."""
+        link.session = Session(None, self._segment(link), link)
+        link.session.links.append(link)
+        route = link.client_stream.route
+        self._routes.setdefault(route, deque(maxlen=_CONNECTIONS_REMEMBERED))
+        self._used.add((route, link.session.week))
+        if self.footprint:
+            self.footprint.offered.add((route, link.session.week))
+        if not link.from_start:
+            self._nameless[route] = link.session
+
+    def identify(self, logon: Message) -> None:
+        link, identity, uuid = logon.link, (logon["Session"] or "", logon["Firm"] or ""), logon["UUID"] or 0
+        week, segment, route = week_of(logon.at), self._segment(link), link.client_stream.route
+        if link.session.identity != identity:
+            segments = self.named.setdefault(identity, {})
+            if segment not in segments:
+                earlier = self._nameless.pop(route, link.session)
+                resumed = uuid in earlier.flows and not earlier.live and earlier.week == week
+                heir = earlier if resumed and not earlier.identity else link.session
+                segments[segment] = Session(identity, segment, link) if heir.identity else heir
+                segments[segment].identity = identity
+            if link.session is not segments[segment]:
+                link.session.links.remove(link)
+                link.session, link.flow = segments[segment], None
+                link.session.links = [*(each for each in link.session.links if each.live), link][-8:]
+        session = link.session
+        if logon.kind == "negotiate" and week > session.week:
+            session.start_week(week, link)
+        session.week = max(session.week, week)
+        if self.footprint:
+            self._record(self.footprint, logon, week, uuid)
+
+    def _record(self, footprint: Footprint, logon: Message, week: int, uuid: int) -> None:
+        session, timestamp = logon.link.session, logon["RequestTimestamp"] or 0
+        first = History(logon.kind == "negotiate", week, week, (uuid, uuid), (timestamp, timestamp))
+        footprint.sessions.setdefault((session.identity, session.segment), first).extend(week, uuid, timestamp)
+        footprint.offered |= {(session.identity, week), (logon.link.client_stream.route, week)}
+
+    def leave(self, connection: Connection) -> None:
+        """Records what a finished connection may have in common with the connections of other files."""
+        if self.footprint is None:
+            return
+        week = week_of(connection.opened_at)
+        self.footprint.offered.update(stream.flow for stream in connection.streams)
+        if connection.initiator is None:
+            self.footprint.sought.update(stream.flow for stream in connection.streams)
+        if not _is_explained(connection):
+            self.footprint.sought.update((stream.route, week) for stream in connection.streams)
+        if connection.link and (session := connection.link.session).leans_on_past and session.identity:
+            self.footprint.sessions[session.identity, session.segment].leans_on_past = True
+
+    def siblings(self, session: Session, uuid: int) -> list[Session]:
+        """The same Session and Firm at other addresses, where they have this UUID."""
+        if self.footprint:
+            self.footprint.sought.add((session.identity, session.week))
+        others = self.named.get(session.identity, {}).values() if session.identity else ()
+        return [each for each in others if each is not session and each.week == session.week and uuid in each.flows]
+
+    def had_an_outage(self, logon_reply: Message) -> bool:
+        """Whether any address of this Session and Firm has lately gone down or quiet, as it does in a failover."""
+        session, now = logon_reply.link.session, logon_reply.at
+        if self.footprint:
+            self.footprint.sought.add((session.identity, session.week))
+        for each in self.named.get(session.identity, {}).values() if session.identity else ():
+            quiet = (
+                link.last_exchange and link.outlasts(1, link.last_exchange, logon_reply)
+                for link in each.links
+                if link.live
+            )
+            if each.week == session.week and (now - (each.broke_off_at or 0) < _FAILOVER_NS or any(quiet)):
+                return True
+        return False
+
+    def may_have_missed_a_connection(self, link: Link) -> bool:
+        """Whether traces of another connection, which may have been this session's, lie between its two logons."""
+        session = link.session
+        return self.settings.files_missing or any(
+            each is not link.connection
+            and each.opened_at > session.logged_on_at
+            and week_of(each.opened_at) == session.week
+            and not _is_explained(each)
+            for each in self._routes[link.client_stream.route]
+        )
+
+
+def _is_explained(connection: Connection) -> bool:
+    if connection.link:
+        return connection.link.session.identity is not None
+    return connection.initiator is not None and connection.closed_at is not None and not connection.holes

@@ -1,0 +1,74 @@
+"""The two sequence streams of one UUID, and what is open on them. None always means that the capture cannot tell."""
+
+from dataclasses import dataclass
+
+from ..message import Message
+from .ranges import Ranges
+
+MAX_RETRANSMIT = 2500
+
+
+@dataclass(eq=False)
+class Unapplied:
+    """A NotApplied, and how far the client has got with it."""
+
+    notice: Message
+    first: int
+    answered: bool = False
+    overdue: bool = False
+    gap_fill: Message | None = None
+    """The client's latest Sequence in answer, until its next business message."""
+
+
+class Flow:
+    def __init__(self, uuid: int | None, negotiated: bool = False) -> None:
+        first = 1 if negotiated else None
+        self.uuid = uuid
+        self.unused = negotiated
+        """Negotiated in the capture, and not yet established."""
+
+        self.client_next = first
+        self.high_water = 0
+        """Where the client's numbering stood before it last went back. Anything below is a resend."""
+        self.confirmed = 0
+        """The client's highest number that the exchange is known to have applied."""
+        self.may_rewind = not negotiated
+        """The exchange may have asked the client to go back, or not counted a message, without the capture showing it."""
+        self.doubted_serial = 0
+        self.unapplied: Unapplied | None = None
+
+        self.exchange_next = first
+        self.received_from = first
+        """From this number on, whatever is in no gap reached the client."""
+        self.final = False
+        """The exchange has announced the last number of this UUID."""
+
+    def allow_rewind(self, serial: int) -> None:
+        self.may_rewind, self.doubted_serial = True, serial
+
+    def rewind(self, number: int) -> None:
+        self.high_water = max(self.high_water, self.client_next or 0)
+        self.client_next = number
+
+
+@dataclass(eq=False)
+class Gap:
+    """Numbers of the exchange's that the client has been shown to lack."""
+
+    flow: Flow
+    shown_by: Message
+    missing: Ranges
+    owed: Ranges
+    """What the client has still to ask for: the missing numbers, less those that the exchange or a fault wrote off."""
+    proved: bool
+    """False if the client may have had them where the capture could not see."""
+
+
+@dataclass(eq=False)
+class Request:
+    """A RetransmitRequest whose replay has not ended."""
+
+    message: Message
+    flow: Flow
+    numbers: range
+    progress_at: int

@@ -1,0 +1,176 @@
+"""Following Negotiate, Establish and Terminate, and what a logon announces."""
+
+from ..capture.packet import SECOND
+from ..codes import WRONG_GATEWAY
+from ..message import Message
+from .directory import Directory
+from .flow import Flow
+from .link import Link, Phase
+from .numbering import Numbering, flow_of
+from .session import Session
+
+BACKUP, PRIMARY = 0, 1
+
+
+def pending_establish(link: Link) -> Message | None:
+    """The Establish that the exchange's next message answers, if the capture has it."""
+    return link.logon if link.logon and link.logon.kind == "establish" and link.logon_reply is None else None
+
+
+class Logons:
+    def __init__(self, directory: Directory, numbering: Numbering) -> None:
+        self.directory = directory
+        self.numbering = numbering
+
+    def request(self, message: Message) -> None:
+        link = message.link
+        link.logon, link.logon_reply, link.terminate = message, None, None
+        link.session.last_timestamp = message["RequestTimestamp"] or 0
+        if message.kind == "negotiate":
+            link.phase, link.negotiated, link.interval = Phase.NEGOTIATING, None, None
+        else:
+            link.phase, link.interval = Phase.ESTABLISHING, (message["KeepAliveInterval"] or 0) * SECOND // 1000
+
+    def negotiated(self, message: Message) -> None:
+        link, uuid = message.link, message["UUID"] or 0
+        session = link.session
+        session.accept(uuid, message)
+        session.gaps = [gap for gap in session.gaps if gap.flow.uuid != uuid]
+        link.flow, link.negotiated, link.uuid_sure = session.add(Flow(uuid, negotiated=True)), uuid, True
+        link.flow.doubted_serial = message.serial
+        if link.phase is not Phase.ESTABLISHING:
+            link.phase, link.logon_reply = Phase.NEGOTIATED, message
+
+    def refused(self, message: Message) -> None:
+        link = message.link
+        link.follows_an_outage = message["ErrorCodes"] in WRONG_GATEWAY and self.directory.had_an_outage(message)
+        if link.phase is not Phase.ESTABLISHED:
+            link.phase, link.logon_reply = Phase.CONNECTED, message
+
+    def established(self, message: Message) -> None:
+        link, uuid, establish = message.link, message["UUID"] or 0, pending_establish(message.link)
+        session, resumes_at = link.session, establish["NextSeqNo"] if establish else None
+        link.phase, link.established, link.logon_reply, link.negotiated = Phase.ESTABLISHED, message, message, None
+        link.interval = (message["KeepAliveInterval"] or 0) * SECOND // 1000 or link.interval
+        link.backup, link.uuid_sure = message["FaultToleranceIndicator"] == BACKUP, True
+        link.terminate = None
+        session.accept(uuid, message)
+        if link.backup:
+            link.flow = Flow(uuid)
+            if not session.live:
+                session.flows, session.gaps = {}, []
+            return
+        if any(other.live and not other.backup and other is not link for other in session.links):
+            self.ends_unseen(session, message.serial)
+        session.doubted |= self.directory.may_have_missed_a_connection(link)
+        if uuid not in session.flows:
+            self._fail_over(session, uuid, resumes_at)
+        link.flow = flow = session.flow(uuid)
+        link.definitions, link.definitions_sure = [], flow.unused
+        if resumes_at is None:
+            flow.client_next = None
+        else:
+            expected = max(flow.client_next or 0, flow.high_water)
+            link.resumed_too_high = not flow.unused and flow.client_next is not None and resumes_at > expected
+            session.doubted |= link.resumed_too_high
+            self.numbering.client_resumes(flow, resumes_at)
+        self._announce(message, flow)
+        session.request, flow.unused, flow.doubted_serial = None, False, message.serial
+        session.doubted, session.logged_on_at = False, link.connection.opened_at
+        session.book.doubt()
+
+    def ends_unseen(self, session: Session, serial: int) -> None:
+        """A connection has stopped without the capture showing its end, so its last messages may be missing too."""
+        session.doubted = True
+        for flow in session.flows.values():
+            if not flow.unused:
+                flow.allow_rewind(serial)
+
+    def _fail_over(self, session: Session, uuid: int, resumes_at: int | None, promoted: bool = False) -> None:
+        """Carry on from the address that had this UUID. Only numbering that continues, or a promotion, proves it."""
+        siblings = self.directory.siblings(session, uuid)
+        stopped = [sibling for sibling in siblings if not sibling.live]
+        continued = [sibling for sibling in siblings if 1 < (resumes_at or 0) == sibling.flows[uuid].client_next]
+        proved = [sibling for sibling in continued if sibling in stopped] or (siblings if promoted else [])
+        if len(proved) == 1:
+            session.take_over(proved[0])
+        elif len(stopped) == 1:
+            session.take_over(stopped[0])
+            session.doubted = True
+            flow = session.flows[uuid]
+            flow.client_next, flow.confirmed, flow.unapplied, flow.may_rewind = None, 0, None, True
+        else:
+            if len(siblings) == 1 and (continued or resumes_at is None):
+                session.flow(uuid).exchange_next = siblings[0].flows[uuid].exchange_next
+            for each in (session, *siblings):
+                each.doubted = True
+
+    def _announce(self, message: Message, flow: Flow) -> None:
+        """What the EstablishmentAck says that the exchange has published, under this UUID and the one before."""
+        session = message.link.session
+        uuid, last = message["PreviousUUID"] or 0, message["PreviousSeqNo"] or 0
+        previous = None
+        if uuid and uuid != flow.uuid:
+            if uuid not in session.flows:
+                self._fail_over(session, uuid, None)
+                session.add(flow)
+            previous = session.flow(uuid)
+        proved = not session.doubted
+        if not uuid and flow.uuid and (flow.exchange_next or 1) == 1 == (message["NextSeqNo"] or 1):
+            others = [each for key, each in session.flows.items() if key and each is not flow]
+            published = any((each.exchange_next or 0) > 1 for each in others)
+            if published or 0 not in session.flows:
+                proved &= published or session.earlier_week
+                session.flows = {0: Flow(0, negotiated=True), flow.uuid: flow}
+                session.gaps = []
+            previous = session.flows[0]
+        for gap in list(session.gaps):
+            gap.proved &= not session.doubted
+            if gap.flow is not flow and gap.flow is not previous:
+                session.gaps.remove(gap)
+                gap.flow.received_from = None
+        if previous:
+            previous.final, previous.unused = bool(uuid or last), False
+            self.numbering.exchange_reaches(message, previous, last + 1, proved)
+        if number := message["NextSeqNo"]:
+            if number < (flow.exchange_next or 0):
+                flow.exchange_next = None
+                session.gaps = [gap for gap in session.gaps if gap.flow is not flow]
+            self.numbering.exchange_reaches(message, flow, number, flow.unused or not session.doubted)
+
+    def learn_uuid(self, link: Link, uuid: int) -> None:
+        """A live message of the exchange's names the UUID, where the logon was not captured."""
+        flow, session = flow_of(link), link.session
+        if flow.uuid is None and uuid not in session.flows:
+            flow.uuid = uuid
+            session.add(flow)
+        elif flow.uuid != uuid:
+            link.flow = session.flow(uuid)
+            link.flow.client_next, link.flow.unused = None, False
+            session.last_uuid = None
+        link.uuid_sure = True
+
+    def exchange_sequence(self, message: Message) -> None:
+        link, role, uuid = message.link, message["FaultToleranceIndicator"], message["UUID"] or 0
+        if link.backup and role == PRIMARY:
+            session = link.session
+            if uuid not in session.flows:
+                self._fail_over(session, uuid, None, promoted=True)
+            elif session.live:
+                session.doubted = True
+            link.backup, link.flow, session.request = False, session.flow(uuid), None
+            link.flow.allow_rewind(message.serial)
+            session.book.doubt()
+            if number := message["NextSeqNo"]:
+                self.numbering.exchange_reaches(message, link.flow, number, not session.doubted)
+            session.doubted = False
+        elif role == BACKUP and not link.backup and not message["NextSeqNo"]:
+            link.backup, link.flow = True, Flow(uuid)
+
+    def terminate(self, message: Message) -> None:
+        link = message.link
+        if link.phase is not Phase.TERMINATED:
+            link.terminate, link.phase, link.negotiated = message, Phase.TERMINATED, None
+            link.logon_reply = link.logon_reply or message
+            if link.flow and not message.from_client:
+                link.flow.allow_rewind(message.serial)  # What crossed the Terminate was not counted.

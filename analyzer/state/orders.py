@@ -1,0 +1,221 @@
+"""The orders that a session has working."""
+
+from itertools import islice
+
+from ..message import Message, picks
+
+MAX_ORDERS = 150_000
+
+_IMMEDIATE = (3, 4)
+"""Fill and kill, fill or kill: such an order never rests."""
+_FILLED = 2
+_NEW = picks("ClOrdID", "Side", "SecurityID", "TimeInForce")
+_AMEND = picks("OrderID", "ClOrdID", "OFMOverride", "OrigOrderUser")
+_REPORT = picks("OrderID", "ClOrdID", "SecurityID", "PossRetransFlag")
+_FILL = picks("OrderID", "OrdStatus")
+_NEVER = -1
+
+
+class Order:
+    __slots__ = (
+        "clordid",
+        "era",
+        "id",
+        "ifm",
+        "ifm_era",
+        "rests",
+        "security",
+        "sent_at",
+        "seq",
+        "serial",
+        "shadowed",
+        "side",
+    )
+
+    def __init__(self, clordid: str, side: int, security: int, rests: bool, message: Message) -> None:
+        self.clordid, self.side, self.security = clordid, side, security
+        self.rests = rests
+        """False for an immediate order, and once the client has asked to cancel or rename it."""
+        self.seq, self.serial = message.seq or 0, message.serial
+        self.sent_at: int | None = message.at
+        self.id: int | None = None
+        self.era = _NEVER
+        """The book's era in which the exchange last confirmed it as working."""
+        self.shadowed: Order | None = None
+        """An earlier order that still had the same ClOrdID when this one was sent."""
+        self.ifm: int | None = None
+        self.ifm_era: int | None = None
+        """None once the exchange has accepted the replace that chose `ifm`."""
+
+
+class Book:
+    def __init__(self) -> None:
+        self.by_clordid: dict[str, Order] = {}
+        self.by_id: dict[int, Order] = {}
+        self.era = 0
+        """Advances whenever orders may have ended without the capture showing it."""
+        self.overflowed: Message | None = None
+
+    def doubt(self) -> None:
+        self.era += 1
+
+    def surely_working(self, order: Order) -> bool:
+        return order.era == self.era and order.rests
+
+    def fixed_ifm(self, order: Order) -> int | None:
+        """The OFMOverride that the order's first replace fixed, if that replace surely counts."""
+        return order.ifm if order.ifm_era in (None, self.era) else None
+
+    def new_order(self, message: Message) -> None:
+        clordid, side, security, time_in_force = _NEW[message.shape](message.raw)
+        message.order = self._open(message, clordid, side, security, time_in_force not in _IMMEDIATE)
+
+    def cross(self, message: Message) -> None:
+        for clordid, side in message.entries("NoSides", "ClOrdID", "Side"):
+            self._open(message, clordid, side, message["SecurityID"], rests=False)
+
+    def _open(self, message: Message, clordid: str, side: int, security: int, rests: bool) -> Order:
+        earlier = self.by_clordid.get(clordid)
+        if earlier and message.repeat:
+            return earlier
+        order = self.by_clordid[clordid] = Order(clordid, side, security, rests, message)
+        if earlier:
+            order.shadowed = earlier.shadowed if earlier.id is None and earlier.shadowed else earlier
+            order.shadowed.shadowed = None
+        elif len(self.by_clordid) > MAX_ORDERS:
+            self._make_room(message)
+        return order
+
+    def _make_room(self, message: Message) -> None:
+        self.overflowed = self.overflowed or message
+        for index in (self.by_clordid, self.by_id):
+            for order in list(islice(index.values(), MAX_ORDERS // 4)):
+                self._remove(order)
+
+    def amend(self, message: Message) -> None:
+        """A replace, a cancel or a status request."""
+        order_id, clordid, ifm, owner = _AMEND[message.shape](message.raw)
+        order = self.by_id.get(order_id) if order_id else None if owner else self.by_clordid.get(clordid)
+        if order is None:
+            return
+        if not order_id and order.shadowed:
+            order.rests = order.shadowed.rests = False  # Either may be meant.
+        message.order = order
+        if ifm is None or clordid != order.clordid:
+            order.rests &= clordid is None
+        if ifm is not None and self.fixed_ifm(order) is None:
+            order.ifm, order.ifm_era = ifm, self.era
+
+    def _reported(self, message: Message) -> tuple[Order | None, bool]:
+        """The order that a report is about, and whether the report is live."""
+        order_id, clordid, security, replayed = _REPORT[message.shape](message.raw)
+        order = self.by_id.get(order_id)
+        if order is None and (order := self.by_clordid.get(clordid)):
+            if order.shadowed and order.shadowed.id is None:
+                order = order.shadowed
+            if order.id is not None or security not in (order.security, None, 0):
+                order = None
+            elif order_id and security is not None:
+                order.id = order_id
+                self.by_id[order_id] = order
+                if len(self.by_id) > MAX_ORDERS:
+                    self._make_room(message)
+        message.order = order
+        return order, not replayed
+
+    def acknowledged(self, message: Message) -> None:
+        order, live = self._reported(message)
+        if order and live:
+            order.era = self.era
+            flow = message.link.flow
+            if flow and order.serial > flow.doubted_serial:
+                flow.confirmed, flow.may_rewind = order.seq, False
+
+    def replaced(self, message: Message) -> None:
+        order, live = self._reported(message)
+        if order is None:
+            return
+        if order.ifm_era == self.era:
+            order.ifm_era = None
+        if live and (clordid := message["ClOrdID"]) != order.clordid:
+            self._unname(order)
+            order.clordid, order.shadowed, order.rests = clordid, None, True
+            self.by_clordid[clordid] = order
+
+    def amendment_refused(self, message: Message) -> None:
+        order, _ = self._reported(message)
+        if order:
+            order.era = _NEVER
+            if order.ifm_era is not None:
+                order.ifm = None
+
+    def filled(self, message: Message) -> None:
+        order_id, status = _FILL[message.shape](message.raw)
+        order = message.order = self.by_id.get(order_id) or self._reported(message)[0]
+        if order and status == _FILLED:
+            self._remove(order)
+
+    def ended(self, message: Message) -> None:
+        """A cancel, an elimination or a reject."""
+        order, _ = self._reported(message)
+        if order:
+            self._remove(order)
+
+    def rejected(self, message: Message) -> None:
+        """A new order's reject can carry the OrderID of the working order that it clashed with."""
+        order = self.by_clordid.get(message["ClOrdID"])
+        if order and order.id is None and order.shadowed and order.shadowed.id is not None:
+            message.order = order
+            self._remove(order)
+        else:
+            self.ended(message)
+
+    def business_rejected(self, message: Message) -> None:
+        """Removes the order that it refuses, which is among the latest."""
+        self.doubt()
+        number = message["RefSeqNum"]
+        for order in islice(reversed(self.by_clordid.values()), 64):
+            if order.id is None and order.seq == number:
+                self._remove(order)
+                break
+
+    def mass_cancelled(self, message: Message) -> None:
+        self.doubt()
+        for (order_id,) in message.entries("NoAffectedOrders", "AffectedOrderID"):
+            if order := self.by_id.get(order_id):
+                self._remove(order)
+
+    def _remove(self, order: Order) -> None:
+        order.rests = False
+        self.by_id.pop(order.id or 0, None)
+        self._unname(order)
+
+    def _unname(self, order: Order) -> None:
+        named = self.by_clordid.get(order.clordid)
+        if named is order and order.shadowed:
+            self.by_clordid[order.clordid] = order.shadowed
+        elif named is order:
+            del self.by_clordid[order.clordid]
+        elif named and named.shadowed is order:
+            named.shadowed = None
+
+
+BOOK_UPDATES = {
+    "new-order": Book.new_order,
+    "cross": Book.cross,
+    "replace": Book.amend,
+    "cancel": Book.amend,
+    "order-status": Book.amend,
+    "mass-action": lambda book, message: book.doubt(),
+    "order-ack": Book.acknowledged,
+    "replace-ack": Book.replaced,
+    "replace-reject": Book.amendment_refused,
+    "cancel-reject": Book.amendment_refused,
+    "fill": Book.filled,
+    "spread-fill": Book.filled,
+    "cancel-ack": Book.ended,
+    "elimination": Book.ended,
+    "order-reject": Book.rejected,
+    "business-reject": Book.business_rejected,
+    "mass-action-report": Book.mass_cancelled,
+}

@@ -1,0 +1,89 @@
+"""Finding the client's request that each of the exchange's messages answers."""
+
+from collections.abc import Hashable, Iterable
+from itertools import islice
+
+from ..message import Message, picks
+
+MAX_REQUESTS = 400_000
+
+_ECHOED_FIELD = {
+    "mass-quote": "QuoteID",
+    "quote-cancel": "QuoteID",
+    "mass-action": "OrderRequestID",
+    "mass-status": "MassStatusReqID",
+    "order-status": "OrdStatusReqID",
+    "quote-request": "QuoteReqID",
+    "security-definition": "SecurityReqID",
+    "party-definition": "PartyDetailsListReqID",
+    "party-list-request": "PartyDetailsListReqID",
+    "cross": "CrossID",
+    "retransmit-request": "FromSeqNo",
+}
+_ANSWERS = {
+    "mass-quote-ack": ("mass-quote",),
+    "quote-cancel-ack": ("quote-cancel",),
+    "mass-action-report": ("mass-action",),
+    "status-report": ("mass-status", "order-status"),
+    "quote-request-ack": ("quote-request",),
+    "security-definition-response": ("security-definition",),
+    "party-definition-ack": ("party-definition",),
+    "party-list-report": ("party-list-request",),
+    "retransmission": ("retransmit-request",),
+}
+_QUOTE_REPORTS = ("fill", "spread-fill", "addendum", "spread-addendum")
+_REFERENCES = ("OrderRequestID", "SecurityReqID", "CrossID", "QuoteID", "MassStatusReqID", "OrdStatusReqID")
+_QUOTE_FILL = picks("SecurityID", "ClOrdID")
+_RECENT = 256
+
+
+class Pairing:
+    """Keys are scoped by Session and Firm, so that an answer after a failover still finds its request."""
+
+    def __init__(self) -> None:
+        self._requests: dict[Hashable, Message] = {}
+        self._recent: dict[Hashable, list[Message]] = {}
+
+    def request(self, message: Message) -> None:
+        session, kind = message.link.session, message.shape.kind
+        scope = session.identity or session
+        if message.shape.business:
+            recent = self._recent.setdefault(scope, [])
+            recent.append(message)
+            if len(recent) > 2 * _RECENT:
+                del recent[:_RECENT]
+        if kind not in _ECHOED_FIELD:
+            return
+        self._requests[scope, kind, message[_ECHOED_FIELD[kind]]] = message
+        if kind == "mass-quote":
+            for security, entry in message.entries("NoQuoteEntries", "SecurityID", "QuoteEntryID"):
+                self._requests[scope, security, str(entry)] = message
+        if len(self._requests) > MAX_REQUESTS:
+            self._requests = dict(islice(self._requests.items(), MAX_REQUESTS // 2, None))
+
+    def answer(self, message: Message) -> None:
+        session, kind = message.link.session, message.shape.kind
+        scope = session.identity or session
+        if kind in _ANSWERS:
+            found = (self._requests.get((scope, asked, message[_ECHOED_FIELD[asked]])) for asked in _ANSWERS[kind])
+            message.request = next(filter(None, found), None)
+        elif kind in _QUOTE_REPORTS and message.order is None:
+            security, clordid = _QUOTE_FILL[message.shape](message.raw)
+            message.request = self._requests.get((scope, security, clordid))
+        elif kind == "business-reject":
+            message.request = _rejected(message, reversed(self._recent.get(scope, [])))
+
+
+def _rejected(reject: Message, latest_first: Iterable[Message]) -> Message | None:
+    """By RefSeqNum; if that is null, by the id that the reject echoes; failing both, the latest of its MsgType."""
+    number, reference, message_type = reject["RefSeqNum"], reject["BusinessRejectRefID"], reject["RefMsgType"]
+    for message in latest_first:
+        if number is not None:
+            if message.seq == number:
+                return message
+        elif reference is not None:
+            if any(message[name] == reference for name in _REFERENCES):
+                return message
+        elif message_type in ("", message.shape.template.message_type):
+            return message
+    return None

@@ -1,0 +1,91 @@
+"""A Session and Firm on one market segment, across its connections."""
+
+from ..capture.packet import SECOND
+from ..message import Message
+from .flow import Flow, Gap, Request
+from .link import Link
+from .orders import Book
+
+MAX_FLOWS = 16
+MAX_UUIDS = 100_000
+
+_WEEK_NS = 7 * 86_400 * SECOND
+_FIRST_WEEK_ENDS_NS = (2 * 86_400 + 12 * 3600) * SECOND
+"""Saturday 3 January 1970, 12:00 UTC. CME's week ends on Friday and starts on Sunday, in any time zone."""
+
+
+def week_of(time_ns: int) -> int:
+    return (time_ns - _FIRST_WEEK_ENDS_NS) // _WEEK_NS
+
+
+class Session:
+    def __init__(self, identity: tuple[str, str] | None, segment: str, link: Link) -> None:
+        self.identity = identity
+        """Session and Firm; None if the logon was not captured."""
+        self.segment = segment
+        self._first_link = link.label
+        self.links: list[Link] = []
+        """Those that may still be open."""
+        self.week = week_of(link.connection.opened_at)
+
+        self.accepted: dict[int, Message] = {}
+        """Every UUID that the exchange has accepted, with the message that first did."""
+        self.last_uuid: int | None = None
+        self.last_timestamp = 0
+        self.earlier_week = False
+        """Whether the capture has shown it in a week before this one."""
+        self.leans_on_past = False
+        """Set by whoever reaches a conclusion that an earlier week could have changed."""
+
+        self.flows: dict[int, Flow] = {}
+        self.gaps: list[Gap] = []
+        self.request: Request | None = None
+        self.replay_at = 0
+        """When a replay last made progress or ended. A further request is not due before."""
+        self.doubted = False
+        """It may have had traffic since its last logon that the capture lacks."""
+        self.has_lost_bytes = False
+        self.logged_on_at = 0
+        self.broke_off_at: int | None = None
+        """When the exchange last dropped it, or it gave up on a silent exchange."""
+        self.book = Book()
+        self.protection: Message | None = None
+        """The exchange's notice that quote protection has tripped, until it is reset."""
+
+    @property
+    def label(self) -> str:
+        return f"{self.identity[0]}/{self.identity[1]}@{self.segment}" if self.identity else self._first_link
+
+    @property
+    def live(self) -> bool:
+        return any(link.live and not link.backup for link in self.links)
+
+    def accept(self, uuid: int, reply: Message) -> None:
+        if len(self.accepted) >= MAX_UUIDS:
+            self.accepted = dict(list(self.accepted.items())[MAX_UUIDS // 2 :])
+        self.accepted.setdefault(uuid, reply)
+        self.last_uuid = uuid
+
+    def flow(self, uuid: int) -> Flow:
+        return self.flows.get(uuid) or self.add(Flow(uuid))
+
+    def add(self, flow: Flow) -> Flow:
+        if len(self.flows) >= MAX_FLOWS:
+            del self.flows[next(iter(self.flows))]
+        self.flows[flow.uuid or 0] = flow
+        return flow
+
+    def start_week(self, week: int, link: Link) -> None:
+        """Only the UUIDs and the timestamp outlast a week."""
+        self.week, self.earlier_week, self.links = week, True, [link]
+        self.flows, self.gaps, self.request, self.protection, self.broke_off_at = {}, [], None, None, None
+        self.book = Book()
+
+    def take_over(self, other: "Session") -> None:
+        """The other address was this same segment, which has failed over."""
+        self.flows = other.flows | {uuid: flow for uuid, flow in self.flows.items() if flow.unused}
+        self.gaps, self.book, self.protection = other.gaps, other.book, other.protection
+        self.doubted |= other.doubted or other.live
+        other.flows, other.gaps, other.book, other.request, other.doubted = {}, [], Book(), None, True
+        for link in other.links:
+            link.flow, link.calm_until = None, 0

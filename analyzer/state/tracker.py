@@ -1,0 +1,328 @@
+"""Applies every message and every loss to the session state, and shows both to an observer."""
+
+from collections.abc import Callable
+
+from ..capture.packet import FILE, Segment, place_of
+from ..kinds import UNKNOWN
+from ..message import Message, Moment
+from ..notes import Notes, Place
+from ..stream.connection import Connection, Stream
+from .directory import Directory
+from .footprint import Footprint
+from .link import Link, Phase, Settings
+from .logon import Logons
+from .numbering import Numbering, flow_of, write_off
+from .orders import BOOK_UPDATES, MAX_ORDERS
+from .pairing import Pairing
+from .parties import Parties
+
+_LOGON_REQUESTS = ("negotiate", "establish")
+_NOT_ORDERS = ("party-definition", "party-list-request")
+_PROTECTION = "F"
+
+
+class Observer:
+    def before(self, message: Message) -> None:
+        """The state does not reflect the message yet. Skipped for a business message that is in every way expected."""
+
+    def after(self, message: Message) -> None:
+        """Called for every message."""
+
+    def moment(self, moment: Moment) -> None:
+        """For a disconnect or a hole, the state does not reflect it yet."""
+
+    def dropped(self, link: Link) -> None:
+        """The capture has nothing more of this connection."""
+
+
+class Tracker:
+    def __init__(self, observer: Observer, notes: Notes, settings: Settings, footprint: Footprint | None) -> None:
+        self.observer = observer
+        self.notes = notes
+        self.settings = settings
+        self.serial = 0
+        self.moments = 0
+        self.directory = Directory(settings, footprint)
+        self.parties = Parties(footprint)
+        self.pairing = Pairing() if settings.pair_replies else None
+        self.opened = self.directory.opened
+        self._announced: list[Moment] = []
+        self.numbering = numbering = Numbering(self._announced.append)
+        self.logons = logons = Logons(self.directory, numbering)
+        self._session_layer: dict[str, Callable[[Message], None]] = {
+            "negotiate": logons.request,
+            "establish": logons.request,
+            "negotiation-response": logons.negotiated,
+            "establishment-ack": logons.established,
+            "negotiation-reject": logons.refused,
+            "establishment-reject": logons.refused,
+            "terminate": logons.terminate,
+            "sequence": self._sequence,
+            "not-applied": numbering.not_applied,
+            "retransmit-request": numbering.request,
+            "retransmission": numbering.retransmission,
+            "retransmit-reject": numbering.retransmit_reject,
+        }
+        self._business_layer: dict[str, Callable[[Message], None]] = {
+            "party-definition": self.parties.define,
+            "party-definition-ack": self.parties.define,
+            "business-reject": _business_reject,
+            "quote-cancel-ack": _quote_cancel_ack,
+            "mass-quote-ack": _mass_quote_ack,
+        }
+
+    @property
+    def messages(self) -> int:
+        return self.serial - self.moments
+
+    def link(self, client: Stream, guessed: bool) -> Link:
+        link = Link(client, guessed, self.settings, self.parties)
+        self.directory.admit(link)
+        return link
+
+    def message(self, message: Message) -> None:
+        link, shape = message.link, message.shape
+        self.serial = message.serial = self.serial + 1
+        if not shape.business:
+            self._unusual(message)
+        else:
+            flow = link.flow
+            number, uuid, replayed = shape.numbering(message.raw)
+            message.seq = number
+            if flow is None or message.at >= link.calm_until or message.error:
+                self._unusual(message)
+            elif message.from_client:
+                if number == flow.client_next:
+                    flow.client_next, link.last_client = number + 1, message
+                else:
+                    self._unusual(message)
+            elif number == flow.exchange_next and uuid == flow.uuid and not replayed:
+                flow.exchange_next, link.last_exchange = number + 1, message
+            else:
+                self._unusual(message)
+            kind = shape.kind
+            if link.definitions and message.from_client and kind not in _NOT_ORDERS:
+                message.definitions, link.definitions = link.definitions, []
+            if not (message.repeat and not message.from_client) and shape.from_client is message.from_client:
+                if kind in BOOK_UPDATES:
+                    BOOK_UPDATES[kind](link.session.book, message)
+                if kind in self._business_layer:
+                    self._business_layer[kind](message)
+        if self.pairing:
+            (self.pairing.request if message.from_client else self.pairing.answer)(message)
+        self.observer.after(message)
+        if message.from_client and shape.business:
+            link.definitions_sure = True
+        if self._announced:
+            for moment in self._announced:
+                self._show(moment)
+            self._announced.clear()
+
+    def _note(self, kind: str, link: Link, detail: str, place: Place) -> None:
+        """A nameless connection may be a selected session's, and a note on its start holds for all of it."""
+        selection, last = self.settings.selection, link.last_client or link.last_exchange
+        until = last.at if last and place == place_of(link.connection.first) else place.time_ns
+        in_time = place.time_ns <= selection.until and until >= selection.since
+        if in_time and (selection.has_session(link) or link.session.identity is None):
+            self.notes.add(kind, link.label, detail, place)
+
+    def _show(self, moment: Moment) -> None:
+        self.serial = moment.serial = self.serial + 1
+        self.moments += 1
+        self.observer.moment(moment)
+
+    def _unusual(self, message: Message) -> None:
+        link, shape = message.link, message.shape
+        misplaced = shape.from_client not in (None, message.from_client)
+        if shape.kind in _LOGON_REQUESTS and not misplaced:
+            self.directory.identify(message)
+        if link.last_exchange and not message.segment[FILE].untimed:
+            message.silence_before = message.at - link.last_exchange.at
+            self._watch_silence(message, link.last_exchange)
+        self.observer.before(message)
+        if message.error and (shape.kind == UNKNOWN or not message.from_client):
+            kind = "unknown-template" if shape.kind == UNKNOWN else "exchange-malformed"
+            self._note(kind, link, message.error, message.place)
+        if link.phase is Phase.UNKNOWN and (shape.business or shape.kind == "sequence"):
+            link.phase = Phase.ESTABLISHED
+        if misplaced or (shape.business and message.seq is None) or (shape.fault and not shape.business):
+            self.forget(link, message.from_client)
+        elif not shape.business:
+            if shape.kind in self._session_layer:
+                self._session_layer[shape.kind](message)
+        elif message.from_client:
+            self._client_business(message)
+        else:
+            _, uuid, replayed = shape.numbering(message.raw)
+            if not link.uuid_sure and not replayed and uuid:
+                self.logons.learn_uuid(link, uuid)
+            self.numbering.exchange_business(message, uuid or 0, replayed)
+        warning = message if message["KeepAliveIntervalLapsed"] == 1 else None
+        if message.from_client:
+            link.last_client, link.exchange_warning, link.client_warning = message, None, link.client_warning or warning
+        else:
+            link.last_exchange, link.client_warning = message, None
+            link.exchange_warning = link.exchange_warning or warning
+        link.calm_until = _calm_until(link)
+
+    def _client_business(self, message: Message) -> None:
+        link = message.link
+        if link.phase is Phase.ESTABLISHED and not link.backup:
+            self.numbering.client_business(message)
+        elif link.flow and not link.backup and message.seq == link.flow.client_next is not None:
+            link.flow.client_next += 1  # The exchange may or may not count it.
+            link.flow.allow_rewind(message.serial)
+        elif flow := link.flow and link.session.flows.get(link.flow.uuid or 0):
+            flow.client_next = None
+
+    def _sequence(self, message: Message) -> None:
+        link = message.link
+        if link.guessed or link.phase is not Phase.ESTABLISHED:
+            return
+        if message.from_client:
+            self.numbering.client_sequence(message)
+            return
+        if not link.uuid_sure and message["UUID"]:
+            self.logons.learn_uuid(link, message["UUID"])
+        self.logons.exchange_sequence(message)
+        self.numbering.exchange_sequence(message)
+
+    def _watch_silence(self, message: Message, last: Message) -> None:
+        link = message.link
+        if link.phase is Phase.ESTABLISHED and link.silence is None and link.interval:
+            noticed = message.from_client and message["KeepAliveIntervalLapsed"] == 1 and link.reaches(1, last, message)
+            if noticed or link.outlasts(1, last, message):
+                link.silence = Moment(Moment.SILENCE, link, False, last.segment, last)
+                self.serial -= 1  # The silence came first.
+                self._show(link.silence)
+                self.serial = message.serial = self.serial + 1
+        if link.silence and not message.from_client:
+            link.silence.over, link.silence = True, None
+
+    def hole(self, link: Link, from_client: bool, size: int, segment: Segment, snapped: bool) -> None:
+        moment = Moment(Moment.HOLE, link, from_client, segment)
+        moment.size = size
+        self._show(moment)
+        side = "client" if from_client else "exchange"
+        if snapped:
+            self._note("snap-length", link, f"packets from the {side} are cut short", moment.place)
+        elif (link.client_stream if from_client else link.client_stream.peer).seen:
+            self._note("capture-gap", link, f"the capture lacks bytes that the {side} sent", moment.place)
+        else:
+            link.unseen = link.unseen or moment
+        self.forget(link, from_client)
+
+    def junk(self, link: Link, from_client: bool, segment: Segment, detail: str) -> None:
+        """Bytes that are no frame, where one must begin. `detail` is empty if a malformed frame explains them."""
+        moment = Moment(Moment.JUNK, link, from_client, segment)
+        moment.detail = detail
+        self._show(moment)
+        if detail and not from_client:
+            self._note("exchange-malformed", link, detail, moment.place)
+        self.forget(link, from_client)
+
+    def forget(self, link: Link, from_client: bool) -> None:
+        """One side's messages are missing here, so drop whatever they could have changed."""
+        session = link.session
+        link.calm_until, link.definitions, link.definitions_sure = 0, [], False
+        link.negotiated = link.exchange_warning = link.silence = None
+        if link.phase is not Phase.TERMINATED or from_client:
+            link.phase = Phase.UNKNOWN
+        session.book.doubt()
+        session.request = session.protection = None
+        session.doubted = session.has_lost_bytes = True
+        write_off(session)
+        if from_client:
+            link.last_client, link.logon, link.client_lost_at = None, None, self.serial
+        else:
+            link.last_exchange, link.uuid_sure, link.backup = None, False, False
+            link.logon_reply, session.gaps, session.last_uuid = link.logon, [], None
+        for flow in (*session.flows.values(), flow_of(link)):
+            flow.unapplied, flow.unused, flow.confirmed = None, False, 0
+            flow.allow_rewind(self.serial)
+            if from_client:
+                flow.client_next = None
+            else:
+                flow.exchange_next = flow.received_from = None
+
+    def disconnect(self, link: Link, from_client: bool, segment: Segment, reset: bool) -> None:
+        moment = Moment(Moment.DISCONNECT, link, from_client, segment)
+        moment.detail = "reset" if reset else "closed"
+        self._show(moment)
+        link.closed, link.calm_until = moment, 0
+        ending = link.terminate
+        if link.established and (ending is None or not ending.from_client or ending["ErrorCodes"]):
+            link.session.broke_off_at = moment.at
+        if link.flow and link.phase is not Phase.TERMINATED:
+            link.flow.allow_rewind(moment.serial)  # The exchange may not have read the client's last messages.
+        if link.session.request and link.session.request.message.link is link:
+            link.session.request = None
+
+    def dropped(self, link: Link) -> None:
+        link.cut_off = link.closed is None and link.phase is not Phase.TERMINATED
+        self.observer.dropped(link)
+        first = place_of(link.connection.first)
+        if link.live and not link.backup:
+            self.logons.ends_unseen(link.session, self.serial)
+        link.phase, link.calm_until = Phase.TERMINATED, 0
+        streams = {"client": link.client_stream, "exchange": link.client_stream.peer}
+        for side, stream in streams.items():
+            if not stream.seen:
+                self._note("one-direction", link, f"the capture has no packet from the {side}", first)
+        if link.unseen and link.two_sided:
+            side = "client" if link.unseen.from_client else "exchange"
+            self._note("capture-gap", link, f"the capture lacks bytes that the {side} sent", link.unseen.place)
+        if link.guessed:
+            self._note("direction-guessed", link, "nothing shows which side is the client", first)
+        elif not link.from_start and link.session.identity is None:
+            self._note("mid-stream-start", link, "the capture begins after this connection's logon", first)
+        if overflow := link.session.book.overflowed:
+            link.session.book.overflowed = None
+            detail = f"more than {MAX_ORDERS} orders were open at once, and the oldest were forgotten"
+            self.notes.add("limit-reached", link.session.label, detail, overflow.place)
+        self.directory.leave(link.connection)
+
+    def stray(self, connection: Connection, lost: tuple[Segment, bool] | None) -> None:
+        """A connection in which no iLink 3 was found. If it lost bytes on a route that has some, that may be why."""
+        if lost and self.directory.knows_route_of(connection):
+            label = " to ".join(str(stream.source) for stream in connection.streams)
+            kind = "snap-length" if lost[1] else "capture-gap"
+            self.notes.add(kind, label, "no whole message of this connection was captured", place_of(lost[0]))
+        self.directory.leave(connection)
+
+
+def _calm_until(link: Link) -> int:
+    flow, session = link.flow, link.session
+    if (
+        link.phase is not Phase.ESTABLISHED
+        or link.closed
+        or link.backup
+        or not (link.uuid_sure and link.last_client and link.last_exchange and flow)
+        or link.exchange_warning
+        or link.client_warning
+        or link.silence
+        or flow.unapplied
+        or (flow.client_next or 0) < flow.high_water
+        or session.request
+        or any(gap.owed for gap in session.gaps)
+    ):
+        return 0
+    return min(link.last_client.at, link.last_exchange.at) + link.patience - link.tolerance
+
+
+def _business_reject(message: Message) -> None:
+    link = message.link
+    link.definitions_sure = False
+    if link.flow and message["RefSeqNum"] is None:  # The exchange did not count the message.
+        link.flow.allow_rewind(message.serial)
+
+
+def _quote_cancel_ack(message: Message) -> None:
+    if message["UnsolicitedCancelType"] == _PROTECTION and not message["PossRetransFlag"]:
+        message.link.session.protection = message
+
+
+def _mass_quote_ack(message: Message) -> None:
+    session = message.link.session
+    if session.protection and message["QuoteStatus"] == 0:
+        session.protection = None

@@ -1,0 +1,98 @@
+"""A TCP connection and its two streams."""
+
+import ipaddress
+from collections import deque
+from typing import Any, NamedTuple
+
+from ..capture.packet import TIME, Segment
+
+FIN, SYN, RST, ACKED = 0x01, 0x02, 0x04, 0x10
+WRAP = 0xFFFFFFFF
+
+_NOTHING_KEPT: deque[Segment] = deque(maxlen=0)
+
+
+def distance(start: int, end: int) -> int:
+    """How far sequence number `end` lies after `start`; negative if before."""
+    return ((end - start + 0x80000000) & WRAP) - 0x80000000
+
+
+def reverse(flow: bytes) -> bytes:
+    half = (len(flow) - 4) // 2
+    return flow[half:-4] + flow[:half] + flow[-2:] + flow[-4:-2]
+
+
+class Endpoint(NamedTuple):
+    address: str
+    port: int
+
+    def __str__(self) -> str:
+        return f"[{self.address}]:{self.port}" if ":" in self.address else f"{self.address}:{self.port}"
+
+
+class Stream:
+    """One direction of a connection."""
+
+    __slots__ = (
+        "connection",
+        "finished",
+        "flow",
+        "framing",
+        "from_start",
+        "last",
+        "next",
+        "peer",
+        "previous",
+        "recent",
+        "seen",
+        "start",
+    )
+    peer: "Stream"
+
+    def __init__(self, connection: "Connection", flow: bytes) -> None:
+        self.connection = connection
+        self.flow = flow
+        self.start = self.next = -1
+        """The first sequence number and the next one to deliver; -1 until they are known."""
+        self.from_start = False
+        """Whether `start` is the stream's very first byte."""
+        self.seen = False
+        """Whether the capture holds any packet of this direction."""
+        self.finished = False
+        self.last: Segment | None = None
+        """The latest segment with new bytes."""
+        self.recent = _NOTHING_KEPT
+        """The last few of them, to compare their copies with; kept for iLink 3 only."""
+        self.previous: tuple[int, int] | None = None
+        """The numbers used by the connection that had these ports before."""
+        self.framing: Any = None
+
+    @property
+    def source(self) -> Endpoint:
+        half = (len(self.flow) - 4) // 2
+        return Endpoint(str(ipaddress.ip_address(self.flow[:half])), int.from_bytes(self.flow[-4:-2]))
+
+    @property
+    def route(self) -> bytes:
+        """Both addresses and the target's port: what a client's connections to one gateway have in common."""
+        return self.flow[:-4] + self.flow[-2:]
+
+
+class Connection:
+    __slots__ = ("closed_at", "first", "holes", "initiator", "link", "settled_at", "streams")
+
+    def __init__(self, flow: bytes, first: Segment) -> None:
+        self.streams = forward, backward = Stream(self, flow), Stream(self, reverse(flow))
+        forward.peer, backward.peer = backward, forward
+        self.first: Segment = (*first[:7], b"", *first[8:])
+        self.initiator: Stream | None = None
+        self.closed_at: int | None = None
+        self.settled_at = 0
+        """The last time TCP was seen repairing a loss. Until then a message may have been held up in the network."""
+        self.holes = 0
+        self.link: Any = None
+        """Set once the connection has shown itself to be iLink 3."""
+
+    @property
+    def opened_at(self) -> int:
+        return self.first[TIME]

@@ -1,0 +1,237 @@
+"""Byte streams to frames. iLink 3, and which side is the client, are recognised by content."""
+
+import struct
+from collections import Counter, deque
+from typing import TYPE_CHECKING
+
+from ...sbe.catalog import Catalog
+from ...sbe.decoder import Lazy
+from ...sbe.layout import ENCODING_TYPE, HEADER, HEADER_SIZE, SCHEMA_ID
+from ..capture.packet import FLAGS, FRAME, PAYLOAD, TIME, Segment, place_of
+from ..kinds import UNKNOWN
+from ..message import Message, Shape
+from ..notes import Notes
+from .connection import RST, Connection, Stream
+from .lookahead import Lookahead
+
+if TYPE_CHECKING:
+    from ..state.link import Link
+    from ..state.tracker import Tracker
+
+_MARK = struct.pack("<H", ENCODING_TYPE)
+_LENGTH_AND_KEY = struct.Struct("<H10s")
+_KEY = struct.Struct("<5H")
+_PLAUSIBLE_TEMPLATES = range(500, 1000)
+_PLAUSIBLE_VERSIONS = range(100)
+_COPIES_COMPARED = 16
+_SEGMENTS_PEEKED = 256
+_OTHER_PROTOCOLS = {b"8=FIX": "iLink 2 or other tag=value FIX", b"\x16\x03": "TLS", b"\x17\x03": "TLS"}
+
+
+class Side:
+    """The framing state of one stream."""
+
+    __slots__ = ("after_fault", "buffer", "from_client", "in_step", "junk", "latest", "lost")
+
+    def __init__(self, stream: Stream) -> None:
+        self.buffer = b""
+        self.latest: Segment | None = None
+        """The last packet, by time, that added to `buffer`."""
+        self.in_step = stream.from_start
+        """Whether a frame must begin at the start of `buffer`."""
+        self.after_fault = False
+        self.from_client = False
+        self.junk: tuple[Segment, str] | None = None
+        self.lost: tuple[Segment, bool] | None = None
+        """The first junk and the first hole from before the connection was known to be iLink 3."""
+
+
+def _side(stream: Stream) -> Side:
+    side: Side = stream.framing or Side(stream)
+    stream.framing = side
+    return side
+
+
+class Framer:
+    def __init__(self, catalog: Catalog, ahead: Lookahead, tracker: "Tracker", notes: Notes) -> None:
+        self.catalog = catalog
+        self.ahead = ahead
+        self.tracker = tracker
+        self.notes = notes
+        self.shapes: Lazy[bytes, Shape | None] = Lazy(self._shape)
+        self.others: Counter[str] = Counter()
+        """Connections that are not iLink 3, by what they look like."""
+        self.versions: set[int] = set()
+        self.opened = tracker.opened
+
+    def _shape(self, key: bytes) -> Shape | None:
+        encoding, block_length, template_id, schema_id, version = _KEY.unpack(key)
+        if encoding != ENCODING_TYPE or schema_id != SCHEMA_ID:
+            return None
+        shape = Shape(self.catalog.template(template_id, version), template_id, version, block_length)
+        self.versions.add(version)
+        shape.newer_than_known = version > self.catalog.newest
+        shortest = min((edition.block_length for edition in self.catalog.editions(template_id)), default=0)
+        if shape.kind == UNKNOWN:
+            shape.fault = f"no schema has template {template_id}"
+        elif block_length < shortest:
+            shape.fault = f"blockLength is {block_length}, and no version's is below {shortest}"
+            shape.plain_size = -1
+        return shape
+
+    def data(self, stream: Stream, payload: bytes, segment: Segment, at: int) -> None:
+        side: Side = stream.framing or _side(stream)
+        link = stream.connection.link
+        completing, carried = segment, 0
+        if side.buffer:
+            carried = len(side.buffer)
+            payload, side.buffer = side.buffer + payload, b""
+            if side.latest and (side.latest[TIME], side.latest[FRAME]) > (segment[TIME], segment[FRAME]):
+                completing = side.latest
+        start, size = 0, len(payload)
+        while start + HEADER_SIZE <= size:
+            if not side.in_step:
+                start, side.in_step = self._search(payload, start)
+                if not side.in_step:
+                    break
+            length, key = _LENGTH_AND_KEY.unpack_from(payload, start)
+            shape = self.shapes[key]
+            if shape is None or length < HEADER_SIZE:
+                self._junk(stream, payload[start : start + HEADER_SIZE], segment)
+                start += 1
+                continue
+            end = start + length
+            if end > size:
+                break
+            if link is None or (link.guessed and shape.from_client is not None):
+                link = self._recognise(stream, shape, payload[end:])
+            message = Message(shape, payload[start:end], link, side.from_client, segment, at, stream.next - size + end)
+            if start < carried:
+                message.split, message.segment = True, completing
+            if length != shape.plain_size or shape.from_client is not side.from_client:
+                self._inspect(message, side)
+            else:
+                side.after_fault = False
+            self.tracker.message(message)
+            start = end
+        if start < size:
+            side.buffer, side.latest = payload[start:], completing if start < carried else segment
+
+    def _inspect(self, message: Message, side: Side) -> None:
+        shape, raw = message.shape, message.raw
+        if shape.root_end > len(raw):
+            template = None if shape.kind == UNKNOWN else shape.template
+            message.shape = Shape(template, shape.template.id, shape.version, len(raw) - HEADER_SIZE)
+            message.error = f"the frame has {len(raw)} bytes, too few for its blockLength of {shape.block_length}"
+        elif shape.fault:
+            message.error = shape.fault
+        elif shape.from_client not in (None, message.from_client):
+            message.error = f"only the {'client' if shape.from_client else 'exchange'} sends this template"
+        else:
+            _, end, message.error = shape.walk(raw)
+            if end < len(raw) and not shape.newer_than_known:
+                message.surplus = len(raw) - end
+        side.after_fault = message.error is not None and shape.kind != UNKNOWN
+
+    def _search(self, data: bytes, start: int) -> tuple[int, bool]:
+        """Where the next frame begins and True, or else the first byte that could still begin one and False."""
+        while 0 <= (mark := data.find(_MARK, start + 2)) <= len(data) - HEADER_SIZE + 2:
+            start = mark - 2
+            length, _, block_length, template_id, schema_id, version = HEADER.unpack_from(data, start)
+            if (
+                schema_id == SCHEMA_ID
+                and HEADER_SIZE + block_length <= length
+                and version in _PLAUSIBLE_VERSIONS
+                and (template_id in _PLAUSIBLE_TEMPLATES or self.catalog.editions(template_id))
+                and _MARK.startswith(data[start + length + 2 : start + length + 4])
+            ):
+                return start, True
+            start += 1
+        return max(start, len(data) - HEADER_SIZE + 1), False
+
+    def _junk(self, stream: Stream, header: bytes, segment: Segment) -> None:
+        side: Side = stream.framing
+        side.in_step = False
+        length, encoding, _, _, schema_id, _ = HEADER.unpack(header)
+        if encoding != ENCODING_TYPE:
+            detail = f"the encoding type is {header[2:4].hex(' ').upper()} on the wire, not FE CA"
+        else:
+            detail = f"the schema id is {schema_id}" if length >= HEADER_SIZE else f"the frame length is {length}"
+        if link := stream.connection.link:
+            self.tracker.junk(link, side.from_client, segment, "" if side.after_fault else detail)
+        else:
+            side.junk = side.junk or (segment, detail)
+
+    def _recognise(self, stream: Stream, shape: Shape, rest: bytes) -> "Link":
+        connection, guessed = stream.connection, False
+        is_client = shape.from_client
+        if connection.initiator and is_client is not (stream is connection.initiator):
+            is_client = None  # The handshake disagrees, so let more of the content decide.
+        if is_client is None:
+            is_client = self._peek_side(stream, rest)
+        if is_client is None and shape.from_client is not None:
+            is_client = shape.from_client
+        if is_client is None:
+            guessed = connection.initiator is None
+            is_client = stream.source.port > stream.peer.source.port if guessed else stream is connection.initiator
+        client = stream if is_client else stream.peer
+        if connection.link:
+            self.tracker.dropped(connection.link)
+        link = connection.link = self.tracker.link(client, guessed)
+        for each in (client, client.peer):
+            side = _side(each)
+            side.from_client = each is client
+            each.recent = deque(maxlen=_COPIES_COMPARED)
+            if side.lost:
+                self.tracker.hole(link, side.from_client, 0, *side.lost)
+            if side.junk:
+                self.tracker.junk(link, side.from_client, *side.junk)
+            side.lost = side.junk = None
+        return link
+
+    def _peek_side(self, stream: Stream, rest: bytes) -> bool | None:
+        """Whether `stream` is the client's, by the majority of the coming frames that only one side may send."""
+        votes = 0
+        for each, sign in ((stream, 1), (stream.peer, -1)):
+            coming = self.ahead.around(each.flow, each.start, each.connection.opened_at, each.next, _SEGMENTS_PEEKED)
+            data, start = (rest if each is stream else b"") + b"".join(segment[PAYLOAD] for segment in coming), 0
+            while (found := self._search(data, start))[1]:
+                length, key = _LENGTH_AND_KEY.unpack_from(data, found[0])
+                if (shape := self.shapes[key]) and shape.from_client is not None:
+                    votes += sign if shape.from_client else -sign
+                start = found[0] + length
+        return votes > 0 if votes else None
+
+    def hole(self, stream: Stream, size: int, segment: Segment, snapped: bool) -> None:
+        side = _side(stream)
+        if snapped and not stream.connection.link and self._search(segment[PAYLOAD], 0)[1]:
+            self.others["iLink 3 cut short by the snap length"] = 1
+        side.buffer, side.in_step = b"", False
+        if link := stream.connection.link:
+            self.tracker.hole(link, side.from_client, size, segment, snapped)
+        else:
+            side.lost = side.lost or (segment, snapped)
+
+    def closed(self, stream: Stream, segment: Segment) -> None:
+        if link := stream.connection.link:
+            self.tracker.disconnect(link, stream.framing.from_client, segment, bool(segment[FLAGS] & RST))
+
+    def dropped(self, connection: Connection) -> None:
+        if connection.link is None:
+            self._count_other(connection)
+            return
+        for stream in connection.streams:
+            side: Side = stream.framing
+            if side.buffer and side.in_step and side.latest:
+                detail = f"the {'client' if side.from_client else 'exchange'}'s last message is cut off"
+                self.notes.add("cut-off-message", connection.link.label, detail, place_of(side.latest))
+                self.tracker.forget(connection.link, side.from_client)
+        self.tracker.dropped(connection.link)
+
+    def _count_other(self, connection: Connection) -> None:
+        sides = [stream.framing for stream in connection.streams if stream.framing]
+        samples = [side.junk[0][PAYLOAD] for side in sides if side.junk]
+        samples += [stream.last[PAYLOAD] for stream in connection.streams if stream.last]
+        names = (name for head, name in _OTHER_PROTOCOLS.items() if any(data.startswith(head) for data in samples))
+        self.others[next(names, "other TCP")] += 1
+        self.tracker.stray(connection, next((side.lost for side in sides if side.lost), None))

@@ -1,0 +1,59 @@
+"""Judging captures of any size against the rules."""
+
+from collections.abc import Iterable
+
+from ..analyzer.notes import Notes
+from ..analyzer.selection import When
+from ..rules.findings import Findings, combined
+from ..rules.overall import audit_verdict
+from ..rules.result import Result
+from ..sbe.inputs import StrPath
+from .files import Paths, load_keys, load_profile
+from .judging import check_signatures, file_records, judge_with_keys
+from .run import Progress, Reading, Request
+
+
+def audit(
+    captures: Paths,
+    *,
+    profile: StrPath | None = None,
+    keys: StrPath | None = None,
+    schema: Paths | None = None,
+    session: str | Iterable[str] | None = None,
+    since: When = None,
+    until: When = None,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    summaries: bool = False,
+    progress: Progress | None = None,
+) -> Result:
+    """`jobs` and `scheduler` spread independent files over processes or a Dask cluster, with the same result."""
+    firm, secrets = load_profile(profile), load_keys(keys)
+    request = Request(captures, schema, session, since, until, firm)
+    if (jobs > 1 or scheduler) and all(file.opened is None for file in request.job.files):
+        from .parallel import audit_apart
+
+        parts = audit_apart(request.job, jobs, scheduler, secrets is not None, summaries, progress)
+        read, found = (
+            request.conclude([part.read for part in parts]),
+            [each for part in parts for each in part.findings],
+        )
+        if secrets:
+            found += check_signatures(secrets, [logon for part in parts for logon in part.logons], read.notes)
+    else:
+        faults, notes = Findings(), Notes()
+        judge = judge_with_keys(request.job, faults.add, secrets, notes)
+        read = request.conclude([Reading(request.job, judge=judge, summaries=summaries, notes=notes).finish(progress)])
+        found = faults.keyed()
+    findings, remarks = combined(found, firm), read.notes.sorted()
+    return Result(
+        *audit_verdict(findings, remarks),
+        file_records(read),
+        read.messages,
+        sorted(read.versions),
+        remarks,
+        findings,
+        firm,
+        inputs=request.inputs + ([("keys", str(keys))] if keys else []),
+        sessions=read.summaries if summaries else None,
+    )

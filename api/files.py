@@ -1,0 +1,84 @@
+"""Opening the files that go with the captures: profile, keys, instruments, schemas and a firm's own tests."""
+
+import gzip
+import io
+import os
+import re
+import zlib
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import BinaryIO, TextIO, cast
+
+from ..rules.instruments import Instrument, parse_instruments
+from ..rules.matcher.definition import Test, own_test
+from ..rules.matcher.yaml_file import MAX_DEFINITION_BYTES, parse_yaml
+from ..rules.profile import Profile
+from ..rules.profile_file import parse_profile
+from ..rules.settings_file import MAX_SETTINGS_BYTES
+from ..rules.signatures import Keys
+from ..sbe.inputs import InputError, StrPath, encoding_of, read_text
+from ..sbe.layout import Schema
+
+MAX_LINE = 1 << 20
+MAX_OWN_TESTS = 1000
+
+Paths = StrPath | Iterable[StrPath]
+
+
+def as_list(paths: Paths | None) -> list[str]:
+    return [os.fspath(path) for path in ([paths] if isinstance(paths, str | os.PathLike) else paths or ())]
+
+
+def load_profile(path: StrPath | None, suite: str | None = None, own_tests: Iterable[str] | None = None) -> Profile:
+    if path is None:
+        return Profile(suite=suite)
+    return parse_profile(read_text(path, MAX_SETTINGS_BYTES), os.fspath(path), suite, own_tests)
+
+
+def load_keys(path: StrPath | None) -> Keys | None:
+    return None if path is None else Keys(read_text(path, MAX_SETTINGS_BYTES), os.fspath(path))
+
+
+def load_schemas(paths: Paths | None) -> list[Schema]:
+    if not (listed := as_list(paths)):
+        return []
+    from ..sbe.loader import load_schema
+
+    return [load_schema(path) for path in listed]
+
+
+def _lines(text: TextIO, path: StrPath) -> Iterator[str]:
+    for number, line in enumerate(iter(lambda: text.readline(MAX_LINE), ""), 1):
+        if len(line) >= MAX_LINE:
+            raise InputError(f"{path}: line {number}: longer than the limit of {MAX_LINE >> 20} MiB")
+        yield line
+
+
+def load_instruments(path: StrPath | None) -> dict[int, Instrument]:
+    if path is None:
+        return {}
+    try:
+        with open(path, "rb") as file:
+            stream = gzip.GzipFile(fileobj=file) if file.peek(2).startswith(b"\x1f\x8b") else file
+            encoding = encoding_of(stream.peek(4))
+            # The columns that matter are ASCII, so a legacy code page in the others does no harm.
+            text = io.TextIOWrapper(cast(BinaryIO, stream), encoding, errors="replace")
+            return parse_instruments(_lines(text, path), os.fspath(path))
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"{path}: {getattr(error, 'strerror', None) or error}") from None
+
+
+def load_own_tests(folders: Paths | None) -> list[Test]:
+    tests: dict[str, Test] = {}
+    for folder in as_list(folders):
+        try:
+            files = sorted(path for path in Path(folder).iterdir() if path.suffix.lower() in (".yaml", ".yml"))
+        except OSError as error:
+            raise InputError(f"{folder}: {error.strerror}") from None
+        if not 0 < len(files) <= MAX_OWN_TESTS:
+            raise InputError(f"{folder}: expected from 1 to {MAX_OWN_TESTS} .yaml files, and found {len(files)}")
+        for path in files:
+            if not re.fullmatch(r"[\w.-]+", path.stem) or path.stem in tests:
+                raise InputError(f"{path}: a file's name is its test's id, so it must be unique and have no spaces")
+            tests[path.stem] = own_test(path.stem, parse_yaml(read_text(path, MAX_DEFINITION_BYTES), str(path)))
+    return list(tests.values())

@@ -1,0 +1,64 @@
+"""Putting the rules to work on a pass, for both `audit` and `certify`."""
+
+from collections.abc import Callable
+
+from ..analyzer.message import Message
+from ..analyzer.notes import Notes, Place
+from ..rules.families.logon import SIGNATURE_INVALID
+from ..rules.findings import Keyed
+from ..rules.judge import Fault, Judge
+from ..rules.registry import FAMILIES
+from ..rules.result import Evidence, FileRecord, Finding
+from ..rules.signatures import Keys, Signed
+from .run import Job, Pass
+
+_EXPECTED, _ACTUAL = "the signature that the key's secret gives", "another one"
+
+
+def make_judge(job: Job, on_fault: Callable[[Fault], None], on_signed: Callable[[Message], None] | None) -> Judge:
+    selection = job.settings.selection
+    if not selection:
+        return Judge(FAMILIES, job.profile, on_fault, on_signed)
+
+    def selected_fault(fault: Fault) -> None:
+        if selection.has(fault.link, fault.events[0].at):
+            on_fault(fault)
+
+    def selected_logon(logon: Message) -> None:
+        if on_signed and selection.has(logon.link, logon.at):
+            on_signed(logon)
+
+    return Judge(FAMILIES, job.profile, selected_fault, selected_logon)
+
+
+def _is_wrong(keys: Keys, signed: Signed, session: str, place: Place, notes: Notes) -> bool:
+    valid = keys.verify(signed)
+    if valid is None:
+        notes.add("unknown-key", session, "logons use an access key that the key file lacks", place)
+    return valid is False
+
+
+def judge_with_keys(job: Job, on_fault: Callable[[Fault], None], keys: Keys | None, notes: Notes) -> Judge:
+    def check(logon: Message) -> None:
+        if keys and _is_wrong(keys, Signed.of(logon), logon.session, logon.place, notes):
+            judge.report(SIGNATURE_INVALID, logon, _EXPECTED, _ACTUAL)
+
+    judge = make_judge(job, on_fault, check if keys else None)
+    return judge
+
+
+def check_signatures(keys: Keys, logons: list[tuple[Signed, Evidence]], notes: Notes) -> list[Keyed]:
+    """The same findings as `judge_with_keys` gives, for logons that another process has collected."""
+    rule = SIGNATURE_INVALID
+    return [
+        (
+            (rule.id, rule.severity, "", at.session),
+            Finding(rule.id, rule.severity, at.session, _EXPECTED, _ACTUAL, 1, [at], []),
+        )
+        for signed, at in logons
+        if _is_wrong(keys, signed, at.session, Place(at.file, at.frame, at.time_ns), notes)
+    ]
+
+
+def file_records(read: Pass) -> list[FileRecord]:
+    return [FileRecord(file.path, file.sha256, file.packets) for file in read.files]

@@ -1,0 +1,180 @@
+"""What every command that reads captures has in common: one pass, with the observers that it needs."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+
+from ..analyzer.capture.packet import CaptureFile
+from ..analyzer.capture.sources import Sources, discover
+from ..analyzer.message import Message, Moment
+from ..analyzer.notes import Notes
+from ..analyzer.pipeline import Analysis, nothing_found
+from ..analyzer.selection import Selection, When
+from ..analyzer.state.footprint import Footprint
+from ..analyzer.state.link import Link, Settings
+from ..analyzer.state.tracker import Observer
+from ..analyzer.summary import MAX_SUMMARIES, SessionSummary, Summarizer
+from ..rules.profile import Profile
+from ..sbe.catalog import Catalog
+from ..sbe.inputs import InputError
+from ..sbe.layout import Schema
+from .files import Paths, as_list, load_schemas
+
+Progress = Callable[[int, int], None]
+"""Gets the bytes read so far and the bytes in all; the total is 0 for a pipe."""
+
+_SESSIONS_SUGGESTED = 10
+
+
+@dataclass(frozen=True)
+class Job:
+    """Everything that a pass needs, and no secret, since a job may be sent to another process."""
+
+    files: list[CaptureFile]
+    schemas: list[Schema]
+    settings: Settings
+    profile: Profile
+
+
+@dataclass
+class Pass:
+    """What a pass has read."""
+
+    files: list[CaptureFile]
+    notes: Notes
+    messages: int = 0
+    """Those selected."""
+    versions: set[int] = field(default_factory=set)
+    contents: dict[str, int] = field(default_factory=dict)
+    passed_over: list[str] = field(default_factory=list)
+    """Some of the sessions of the messages that were not selected."""
+    summaries: list[SessionSummary] = field(default_factory=list)
+
+
+class Request:
+    """The user's captures, found and ordered, with the options that say how to read them."""
+
+    def __init__(
+        self,
+        captures: Paths,
+        schema: Paths | None,
+        session: str | Iterable[str] | None,
+        since: When,
+        until: When,
+        profile: Profile | None = None,
+    ) -> None:
+        self.paths, self.notes = as_list(captures), Notes()
+        if not self.paths:
+            raise InputError("no capture was given")
+        profile, sessions = profile or Profile(), tuple(as_list(session))
+        selection, schemas = Selection.of(sessions, since, until), load_schemas(schema)
+        files = discover(self.paths, self.notes)
+        settings = Settings(
+            None if profile.tolerance_ms is None else round(profile.tolerance_ms * 1_000_000),
+            {address: name for name, addresses in profile.segments.items() for address in addresses},
+            files_missing="unreadable-file" in self.notes,
+            selection=selection,
+        )
+        self.job = Job(files, schemas, settings, profile)
+        self.inputs = [("schema", path) for path in as_list(schema)] + [("session", name) for name in sessions]
+        self.inputs += [(name, str(when)) for name, when in (("since", since), ("until", until)) if when is not None]
+
+    def with_pairing(self) -> Job:
+        return replace(self.job, settings=replace(self.job.settings, pair_replies=True))
+
+    def conclude(self, passes: Sequence[Pass]) -> Pass:
+        """The passes as one. Raises InputError if they hold no message to speak of."""
+        read = {file.path: file for each in passes for file in each.files}
+        whole = Pass([read[file.path] for file in self.job.files if file.path in read], self.notes)
+        for each in passes:
+            for note in each.notes.sorted():
+                whole.notes.merge(note)
+            whole.messages += each.messages
+            whole.versions |= each.versions
+            whole.passed_over += each.passed_over
+            whole.summaries += each.summaries
+            for name, count in each.contents.items():
+                whole.contents[name] = whole.contents.get(name, 0) + count
+        whole.summaries.sort(key=lambda summary: (summary.first_ns, summary.label))
+        if whole.messages:
+            return whole
+        if whole.passed_over:
+            found = ", ".join(sorted(set(whole.passed_over))[:_SESSIONS_SUGGESTED])
+            raise InputError(
+                f"{self.paths[0]}: no message is in the sessions and times asked for; the capture has {found}"
+            )
+        raise nothing_found(self.paths, sum(file.packets for file in whole.files), whole.contents, whole.notes)
+
+
+class _Observers(Observer):
+    """`judge` sees everything, since it needs the past; the others see what is selected."""
+
+    def __init__(self, judge: Observer, others: Sequence[Observer], selection: Selection, read: Pass) -> None:
+        self.judge, self.others, self.read = judge, others, read
+        self.selection = selection or None
+
+    def before(self, message: Message) -> None:
+        if self.selection is None or self.selection.has(message.link, message.time_ns):
+            for observer in self.others:
+                observer.before(message)
+        self.judge.before(message)
+
+    def after(self, message: Message) -> None:
+        if self.selection is None or self.selection.has(message.link, message.time_ns):
+            self.read.messages += 1
+            for observer in self.others:
+                observer.after(message)
+        elif len(self.read.passed_over) < _SESSIONS_SUGGESTED and message.session not in self.read.passed_over:
+            self.read.passed_over.append(message.session)
+        self.judge.after(message)
+
+    def moment(self, moment: Moment) -> None:
+        if self.selection is None or self.selection.has(moment.link, moment.at):
+            for observer in self.others:
+                observer.moment(moment)
+        self.judge.moment(moment)
+
+    def dropped(self, link: Link) -> None:
+        for observer in (self.judge, *self.others):
+            observer.dropped(link)
+
+
+class Reading:
+    """One pass over a job's files. `read` is whole once `steps` has run out."""
+
+    def __init__(
+        self,
+        job: Job,
+        *others: Observer,
+        judge: Observer | None = None,
+        summaries: bool = False,
+        footprint: Footprint | None = None,
+        notes: Notes | None = None,
+    ) -> None:
+        self.read = Pass(job.files, notes or Notes())
+        self._summarizer = Summarizer() if summaries else None
+        others = (*others, self._summarizer) if self._summarizer else others
+        judge, selection = judge or Observer(), job.settings.selection
+        self._counts_for_itself = bool(others or selection)
+        observer = _Observers(judge, others, selection, self.read) if self._counts_for_itself else judge
+        sources = Sources(job.files, self.read.notes)
+        self.analysis = Analysis(sources, observer, Catalog(job.schemas), job.settings, footprint)
+
+    def steps(self, progress: Progress | None = None) -> Iterator[None]:
+        read, analysis = self.read, self.analysis
+        total = sum(file.size for file in read.files) if all(file.size for file in read.files) else 0
+        for _ in analysis.run():
+            if progress:
+                progress(sum(file.bytes_read for file in read.files), total)
+            yield
+        read.contents, read.versions = analysis.contents, analysis.framer.versions
+        if not self._counts_for_itself:
+            read.messages = analysis.tracker.messages
+        if self._summarizer:
+            read.summaries = self._summarizer.summaries()
+            if self._summarizer.overflowed:
+                read.notes.add("too-many-sessions", "The capture", f"it has more than {MAX_SUMMARIES} sessions")
+
+    def finish(self, progress: Progress | None = None) -> Pass:
+        for _ in self.steps(progress):
+            pass
+        return self.read

@@ -1,0 +1,25 @@
+"""A result in any of the report formats. HTML and JUnit load their libraries only when asked for."""
+
+from ..rules.result import Result
+from .json_report import render_json
+from .text_report import render_text
+
+REPORT_FORMATS = ("text", "json", "html", "junit")
+FORMAT_OF_SUFFIX = {".txt": "text", ".json": "json", ".html": "html", ".htm": "html", ".xml": "junit"}
+
+
+def render(result: Result, format: str = "text", verbose: bool = False) -> str:
+    match format:
+        case "text":
+            return render_text(result, verbose=verbose)
+        case "json":
+            return render_json(result)
+        case "html":
+            from .html_report import render_html
+
+            return render_html(result)
+        case "junit":
+            from .junit_report import render_junit
+
+            return render_junit(result)
+    raise ValueError(f"the formats are {', '.join(REPORT_FORMATS)}, not {format!r}")

@@ -1,0 +1,164 @@
+"""The client's sequence numbers, and its answer to NotApplied."""
+
+from ...analyzer.message import Event, Message
+from ...analyzer.state.flow import Flow
+from ...analyzer.state.link import Phase
+from ...analyzer.state.logon import BACKUP, pending_establish
+from ...analyzer.state.numbering import client_number, is_in_flight
+from ..judge import Judge
+from ..rule import ERROR, WARNING, Family, client_business, seconds
+
+family = Family("Client's numbers")
+
+SEQUENCE_TOO_LOW = family.rule(
+    "sequence-too-low",
+    ERROR,
+    what="A SeqNum or NextSeqNo of the client's is below the next unused number, and CME has not asked for a resend.",
+    why="CME terminates the connection. Every business message uses a number, party definitions included, and the "
+    "count carries on across connections under one UUID.",
+    fix="Store the outbound number with the UUID, and restore it after a restart. If it is lost, negotiate a new UUID.",
+    source="CME Client Systems Wiki: iLink 3 Session Layer, Terminate",
+    ends_session=True,
+)
+SEQUENCE_NOT_RESET = family.rule(
+    "sequence-not-reset",
+    ERROR,
+    what="After negotiating a new UUID, the client does not start its numbers at 1.",
+    why="Each new UUID restarts both sequences, and CME terminates a session that starts elsewhere.",
+    fix="Reset the inbound and the outbound number to 1 whenever a Negotiate is accepted.",
+    source="CME Client Systems Wiki: iLink 3 Session Layer",
+    ends_session=True,
+)
+SEQUENCE_SKIPPED = family.rule(
+    "sequence-skipped",
+    WARNING,
+    what="The client's numbering jumps ahead.",
+    why="CME answers with NotApplied and applies nothing more until the client resolves the gap.",
+    fix="Take a number only when a message is really sent, and not for session-layer messages.",
+    source="CME Client Systems Wiki: Not Applied",
+)
+GAP_FILL_INVALID = family.rule(
+    "gap-fill-invalid",
+    ERROR,
+    what="The Sequence that answers a NotApplied does not give the number that the client goes on to use, or gives "
+    "one that CME has already applied.",
+    why="CME takes NextSeqNo as the number to expect. A wrong one opens a new gap or ends the session.",
+    fix="Set NextSeqNo to the SeqNum of the next business message that the client will send.",
+    source="CME Client Systems Wiki: Not Applied, Sequence",
+    ends_session=True,
+)
+
+
+def _is_too_low(flow: Flow, number: int) -> bool:
+    excused = number > flow.confirmed and (flow.may_rewind or flow.unapplied is not None)
+    return flow.client_next is not None and number < flow.client_next and not excused
+
+
+@family.before(client_business, "sequence")
+def _numbering(judge: Judge, message: Message) -> None:
+    link, flow, number = message.link, message.link.flow, client_number(message)
+    if not message.from_client or link.phase is not Phase.ESTABLISHED or link.backup or not flow or number is None:
+        return
+    expected, name = flow.client_next, "SeqNum" if message.shape.business else "NextSeqNo"
+    if expected is None or number == expected or (number == 0 and not link.established):
+        return
+    if flow.unapplied:
+        _answer_to_not_applied(judge, message, flow, number)
+    elif _is_too_low(flow, number):
+        judge.report(SEQUENCE_TOO_LOW, message, f"{name} {expected}", f"{name} {number}", link.last_client)
+    elif expected == 1 and any(other.client_next == number for other in link.session.flows.values()):
+        judge.report(SEQUENCE_NOT_RESET, message, f"{name} 1", f"{name} {number}, carrying on from the UUID before")
+    elif number > max(expected, flow.high_water) and link.last_client:
+        judge.report(SEQUENCE_SKIPPED, message, f"{name} {expected}", f"{name} {number}")
+
+
+def _answer_to_not_applied(judge: Judge, message: Message, flow: Flow, number: int) -> None:
+    assert flow.unapplied
+    notice, first, fill = flow.unapplied.notice, flow.unapplied.first, flow.unapplied.gap_fill
+    if number < first and not flow.may_rewind:
+        rule, name = (SEQUENCE_TOO_LOW, "SeqNum") if message.shape.business else (GAP_FILL_INVALID, "NextSeqNo")
+        judge.report(rule, message, f"{name} {first} or above, after NotApplied", f"{name} {number}", notice)
+    elif fill and message.shape.business and not is_in_flight(message, flow, number):
+        announced = fill["NextSeqNo"]
+        # A heartbeat that crossed the NotApplied looks like a gap fill, and a resend may rightly follow it.
+        heartbeat = number == first and announced >= flow.high_water and message.link.crossed(fill, notice)
+        if number > announced >= flow.high_water:
+            judge.report(SEQUENCE_SKIPPED, message, f"SeqNum {announced}", f"SeqNum {number}")
+        elif announced >= first and not heartbeat and not flow.may_rewind:
+            expected = f"NextSeqNo {number}, the number used next"
+            judge.report(GAP_FILL_INVALID, fill, expected, f"NextSeqNo {announced}", notice, message)
+
+
+@family.before("establish")
+def _starts_at_one(judge: Judge, message: Message) -> None:
+    link, number = message.link, message["NextSeqNo"]
+    flow = link.session.flows.get(message["UUID"])
+    if flow and flow.unused and number != 1 and (number or link.negotiated):
+        judge.report(SEQUENCE_NOT_RESET, message, "NextSeqNo 1 for a new UUID", f"NextSeqNo {number}")
+
+
+@family.before("establishment-ack", "establishment-reject", "terminate")
+def _resumes_in_step(judge: Judge, answer: Message) -> None:
+    """Judged at the answer, since only that tells a standby connection, whose number means nothing."""
+    link = answer.link
+    establish = pending_establish(link)
+    if answer.from_client or not establish or establish.error or answer["FaultToleranceIndicator"] == BACKUP:
+        return
+    flow, number = link.session.flows.get(establish["UUID"]), establish["NextSeqNo"]
+    last_error = judge.memory(link).last_error
+    if flow and not flow.unused and _is_too_low(flow, number) and not (last_error and establish in last_error.events):
+        judge.report(SEQUENCE_TOO_LOW, establish, f"NextSeqNo {flow.client_next}", f"NextSeqNo {number} in Establish")
+
+
+@family.before("not-applied")
+def _resumed_too_high(judge: Judge, notice: Message) -> None:
+    """A high Establish may just follow traffic that the capture lacks, so it takes CME's NotApplied to prove it."""
+    link, first = notice.link, notice["FromSeqNo"]
+    establish, memory = link.logon, judge.memory(link)
+    if establish and first < (establish["NextSeqNo"] or 0) and memory.settled.get("skip") is not establish:
+        memory.settled["skip"] = establish
+        if link.resumed_too_high:
+            judge.report(
+                SEQUENCE_SKIPPED, establish, f"NextSeqNo {first}", f"NextSeqNo {establish['NextSeqNo']}", notice
+            )
+
+
+NOT_APPLIED_IGNORED = family.rule(
+    "not-applied-ignored",
+    ERROR,
+    what="The client stays logged on for a keep-alive interval after a NotApplied, or logs on again, without a gap "
+    "fill or a resend.",
+    why="Until the gap is resolved, CME applies none of the client's later messages.",
+    fix="Answer with a Sequence whose NextSeqNo is the next number to be used, as CME recommends, or resend the "
+    "messages with their first SeqNums.",
+    source="CME Client Systems Wiki: Not Applied",
+)
+
+
+def has_had_its_chance(since: Message, now: Event, not_before: int = 0) -> bool:
+    """One more keep-alive interval logged on, or a later logon that the client ends without having acted."""
+    link = now.link
+    if link.phase is not Phase.ESTABLISHED or link.backup or not link.two_sided:
+        return False
+    logs_off = now.from_client and now.kind in ("terminate", "disconnect")
+    later_logon = link.established is not None and link.established.serial > since.serial
+    return link.outlasts(1, since, now, not_before) or (logs_off and later_logon and not_before < link.logged_on_at)
+
+
+@family.timer
+def _ignored(judge: Judge, now: Event) -> None:
+    link = now.link
+    unapplied = link.flow.unapplied if link.flow else None
+    if not unapplied or unapplied.answered or unapplied.overdue or not has_had_its_chance(unapplied.notice, now):
+        return
+    heard_since = link.last_client is not None and link.last_client.serial > unapplied.notice.serial
+    answers_now = (
+        isinstance(now, Message) and now.from_client and (now.kind == "sequence" or now.seq == unapplied.first)
+    )
+    # A client that is silent altogether breaks the keep-alive rules instead, and any heartbeat is a gap fill.
+    if not answers_now and (heard_since or now.from_client):
+        unapplied.overdue = True
+        expected = f"a gap fill, or a resend from {unapplied.first}"
+        judge.report(
+            NOT_APPLIED_IGNORED, unapplied.notice, expected, f"neither in {seconds(now.at - unapplied.notice.at)}", now
+        )

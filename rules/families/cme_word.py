@@ -1,0 +1,96 @@
+"""Business rejects and rate limits."""
+
+from ...analyzer.capture.packet import FILE, SECOND
+from ...analyzer.codes import BUSINESS_REJECTS, CODE_FIELDS, UNLISTED, Cause
+from ...analyzer.message import Message
+from ..judge import Judge
+from ..rule import ERROR, WARNING, Family, client_business
+from .logon import code_in_words
+
+family = Family("CME's own word")
+
+BUSINESS_REJECT = family.rule(
+    "business-reject",
+    ERROR,
+    what="CME answers with a BusinessReject whose reason lays the fault with the client. Rejects for permissions, "
+    "risk limits or the state of the market are not findings.",
+    why="The request was not carried out.",
+    fix="Correct what the reason names; RefSeqNum and RefTagID in the reject point to the message and the field.",
+    source="CME Client Systems Wiki: Business Reject",
+    refusal=True,
+)
+
+
+@family.after("business-reject")
+def _rejected(judge: Judge, message: Message) -> None:
+    reason, number = message["BusinessRejectReason"], message["RefSeqNum"]
+    words, cause = BUSINESS_REJECTS.get(reason, UNLISTED)
+    if cause is not Cause.CLIENT or message.repeat:
+        return
+    link, memory = message.link, judge.memory(message.link)
+    recent = memory.last_error and not link.outlasts(1, memory.last_error.events[0], message)
+    partner = (
+        reason in _ABOUT_A_PAIR and not {number - 1, number + 1}.isdisjoint(memory.faulty_numbers) if number else False
+    )
+    if (recent if number is None else number in memory.faulty_numbers) or partner:
+        return
+    actual = code_in_words(message, reason, words) + (f", for SeqNum {number}" if number is not None else "")
+    judge.report(BUSINESS_REJECT, message, "a request that CME accepts", actual, topic=str(reason))
+
+
+_ABOUT_A_PAIR = (121, 123, 129)
+
+RATE_LIMIT_HIT = family.rule(
+    "rate-limit-hit",
+    ERROR,
+    what="CME rejects a message, refuses a logon or terminates the session for sending too many messages.",
+    why="Cancels are refused along with the rest, and going on ends in a disconnect.",
+    fix="Throttle each class of message below CME's limit, counting on-demand party definitions too.",
+    source="CME Client Systems Wiki: Messaging Controls",
+    refusal=True,
+)
+
+
+@family.after("business-reject", "terminate", "negotiation-reject", "establishment-reject")
+def _throttled(judge: Judge, message: Message) -> None:
+    field, codes = CODE_FIELDS[message.kind]
+    words, cause = codes.get(message[field], UNLISTED)
+    if cause is Cause.RATE and not message.from_client and not message.repeat:
+        judge.report(
+            RATE_LIMIT_HIT, message, "a rate within CME's limits", code_in_words(message, message[field], words)
+        )
+
+
+RATE_LIMIT_NEAR = family.rule(
+    "rate-limit-near",
+    WARNING,
+    what="In a three-second window the client sends more than 80% of what CME allows: 1000 cancels a second, 350 "
+    "quote messages, or 500 other business messages.",
+    why="CME rejects what exceeds the limit. The figures change over time, so only CME's own reject is an error.",
+    fix="Throttle the client, or spread the flow over more sessions.",
+    source="CME Client Systems Wiki: Messaging Controls",
+)
+_WINDOW_SECONDS = 3
+_WINDOW_NS = _WINDOW_SECONDS * SECOND
+_PER_SECOND = {"cancels": 1000, "quote messages": 350, "business messages": 500}
+_NEAR = {name: limit * _WINDOW_SECONDS * 8 // 10 + 1 for name, limit in _PER_SECOND.items()}
+_CLASS_OF = {
+    "cancel": "cancels",
+    "mass-action": "cancels",
+    "mass-quote": "quote messages",
+    "quote-cancel": "quote messages",
+}
+
+
+@family.after(client_business)
+def _rate(judge: Judge, message: Message) -> None:
+    name = _CLASS_OF.get(message.shape.kind, "business messages")
+    windows = (judge.memories.get(message.link) or judge.memory(message.link)).rate_windows
+    window = windows.get(name)
+    if window is None or message.at >= window[0]:
+        windows[name] = [message.at + _WINDOW_NS, _NEAR[name] - 1]
+        return
+    window[1] -= 1
+    if not window[1] and not message.segment[FILE].untimed:
+        expected = f"well under {_PER_SECOND[name] * _WINDOW_SECONDS} {name} in {_WINDOW_SECONDS} s"
+        judge.report(RATE_LIMIT_NEAR, message, expected, f"{_NEAR[name]} and counting", topic=name)

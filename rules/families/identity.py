@@ -1,0 +1,145 @@
+"""Who sends an order, from where, under which id and for which account."""
+
+import re
+
+from ...analyzer.message import Message
+from ...analyzer.state.parties import PARTY_ID, party_ids
+from ..judge import Judge
+from ..rule import ERROR, WARNING, Family, client_business, has_field
+
+family = Family("Identity")
+
+SENDER_ID_INVALID = family.rule(
+    "sender-id-invalid",
+    ERROR,
+    what="SenderID is empty, is longer than 18 characters, or has a character that CME does not allow.",
+    why="SenderID names the operator in the audit trail.",
+    fix="Use the operator's registered id: up to 18 letters, digits and _ - : @ . + padded with NUL bytes.",
+    source="CME Rule 576; CME Client Systems Wiki: audit trail requirements",
+)
+_SENDER_ID = re.compile(r"[A-Za-z0-9_\-:@.+()/\\]{1,18}")
+
+
+@family.steady(has_field("SenderID"), reads=("SenderID",))
+def _sender_id(judge: Judge, message: Message) -> None:
+    sender = message["SenderID"]
+    if sender is not None and not _SENDER_ID.fullmatch(sender):
+        judge.report(SENDER_ID_INVALID, message, "1 to 18 letters, digits or _-:@.+", f"SenderID {sender!a}")
+
+
+LOCATION_INVALID = family.rule(
+    "location-invalid",
+    ERROR,
+    what="Location is not a two-letter ISO 3166-1 country with an optional state, or is Canada without a province.",
+    why="CME requires the operator's location on each request, except on EBS.",
+    fix="Send a form such as US, US,IL, GB or CA,ON.",
+    source="CME Client Systems Wiki: Location",
+)
+_COUNTRIES = frozenset(
+    "AD AE AF AG AI AL AM AO AQ AR AS AT AU AW AX AZ BA BB BD BE BF BG BH BI BJ BL BM BN BO BQ BR BS BT BV BW BY BZ "
+    "CA CC CD CF CG CH CI CK CL CM CN CO CR CU CV CW CX CY CZ DE DJ DK DM DO DZ EC EE EG EH ER ES ET FI FJ FK FM FO "
+    "FR GA GB GD GE GF GG GH GI GL GM GN GP GQ GR GS GT GU GW GY HK HM HN HR HT HU ID IE IL IM IN IO IQ IR IS IT JE "
+    "JM JO JP KE KG KH KI KM KN KP KR KW KY KZ LA LB LC LI LK LR LS LT LU LV LY MA MC MD ME MF MG MH MK ML MM MN MO "
+    "MP MQ MR MS MT MU MV MW MX MY MZ NA NC NE NF NG NI NL NO NP NR NU NZ OM PA PE PF PG PH PK PL PM PN PR PS PT PW "
+    "PY QA RE RO RS RU RW SA SB SC SD SE SG SH SI SJ SK SL SM SN SO SR SS ST SV SX SY SZ TC TD TF TG TH TJ TK TL TM "
+    "TN TO TR TT TV TW TZ UA UG UM US UY UZ VA VC VE VG VI VN VU WF WS YE YT ZA ZM ZW".split()
+)
+_LOCATION = re.compile("([A-Z]{2})(,[A-Z0-9]{1,2})?")
+_EBS_SENDER_LENGTH = 3
+
+
+@family.steady(has_field("Location"), reads=("Location", "SenderID"))
+def _location(judge: Judge, message: Message) -> None:
+    location = message["Location"] or ""
+    parts = _LOCATION.fullmatch(location.upper())
+    well_formed = parts is not None and parts[1] in _COUNTRIES and location.upper() != "CA"
+    if well_formed and location.isupper():
+        return
+    may_be_ebs = not location and len(message["SenderID"] or "") == _EBS_SENDER_LENGTH
+    expected = "a province with Canada, as in CA,ON" if location == "CA" else "a country code, as in US or US,IL"
+    severity = WARNING if well_formed or may_be_ebs else ERROR
+    judge.report(LOCATION_INVALID, message, expected, f"Location {location!a}", severity=severity)
+
+
+CLORDID_DUPLICATE = family.rule(
+    "clordid-duplicate",
+    ERROR,
+    what="A new order has the ClOrdID of an order that is still working on the same session and segment.",
+    why="CME rejects it, since requests without an OrderID find their order by ClOrdID. Reuse after an order is done "
+    "is allowed.",
+    fix="Give each new order its own ClOrdID, and keep the counter across restarts.",
+    source="CME Client Systems Wiki: order identifiers",
+)
+
+
+@family.after("new-order")
+def _duplicate(judge: Judge, message: Message) -> None:
+    order = message.order
+    if order and order.shadowed and not message.repeat and message.link.session.book.surely_working(order.shadowed):
+        actual = f"ClOrdID {order.clordid!a}, which the working order {order.shadowed.id} has"
+        judge.report(CLORDID_DUPLICATE, message, "a ClOrdID that no working order has", actual)
+
+
+PARTY_DETAILS_MISSING = family.rule(
+    "party-details-missing",
+    ERROR,
+    what="A request has PartyDetailsListReqID 0, and no on-demand definition comes just before it.",
+    why="CME has no firm or account for the request, and rejects it.",
+    fix="Send a PartyDetailsDefinitionRequest with id 0 before every such request, or quote a pre-registered id.",
+    source="CME Client Systems Wiki: party details",
+)
+PARTY_DETAILS_INVALID = family.rule(
+    "party-details-invalid",
+    ERROR,
+    what="A party definition repeats a role, gives up without a take-up firm, deletes on demand, or is sent on demand "
+    "without its request; or a list request asks for both a firm and ids, for neither, or for more than 175.",
+    why="CME rejects the definition, and with it the request that depends on it.",
+    fix="Give each role once, add role 96 to a give-up, and follow each on-demand definition at once with a request "
+    "that has id 0.",
+    source="CME Client Systems Wiki: party details, give-ups",
+)
+_TAKE_UP_FIRM = 96
+_MAX_IDS_LISTED = 175
+_SIDES_OF_A_CROSS = 2
+
+
+@family.after(lambda shape: client_business(shape) and shape.kind not in ("party-definition", "party-list-request"))
+def _on_demand_pair(judge: Judge, message: Message) -> None:
+    (party_id,) = PARTY_ID[message.shape](message.raw)
+    definitions = message.definitions
+    if (party_id and not definitions) or message.repeat or not message.link.definitions_sure:
+        return
+    ids = [party_id] if party_id is not None else party_ids(message)
+    if 0 in ids and not definitions:
+        actual = f"{message.name} with PartyDetailsListReqID 0 and none"
+        judge.report(PARTY_DETAILS_MISSING, message, "an on-demand party definition just before", actual)
+    elif definitions and any(ids) and 0 not in ids:
+        expected = "PartyDetailsListReqID 0 after an on-demand definition"
+        judge.report(PARTY_DETAILS_INVALID, message, expected, f"id {ids[0]}", definitions[-1], topic="pair")
+    elif len(definitions) > (_SIDES_OF_A_CROSS if message.kind == "cross" else 1):
+        expected = "a request after each on-demand definition"
+        judge.report(
+            PARTY_DETAILS_INVALID, definitions[0], expected, "another definition", definitions[1], topic="pair"
+        )
+
+
+@family.steady(
+    "party-definition", reads=("PartyDetailsListReqID", "ListUpdateAction", "CmtaGiveupCD", "NoPartyDetails")
+)
+def _definition(judge: Judge, message: Message) -> None:
+    roles = [role for (role,) in message.entries("NoPartyDetails", "PartyDetailRole")]
+    if repeated := [role for role in roles if roles.count(role) > 1]:
+        judge.report(PARTY_DETAILS_INVALID, message, "each role once", f"role {repeated[0]} twice", topic="roles")
+    if message["CmtaGiveupCD"] == "G" and _TAKE_UP_FIRM not in roles:
+        expected = f"a take-up firm (role {_TAKE_UP_FIRM}) with a give-up"
+        judge.report(PARTY_DETAILS_INVALID, message, expected, f"only roles {roles}", topic="give-up")
+    if message["PartyDetailsListReqID"] == 0 and message["ListUpdateAction"] == "D":
+        judge.report(PARTY_DETAILS_INVALID, message, "ListUpdateAction 'A' on demand", "'D'", topic="action")
+
+
+@family.after("party-list-request")
+def _list_request(judge: Judge, message: Message) -> None:
+    firms, ids = len(message.entries("NoRequestingPartyIDs")), len(message.entries("NoPartyIDs"))
+    if bool(firms) == bool(ids) or ids > _MAX_IDS_LISTED:
+        expected = f"either one firm or up to {_MAX_IDS_LISTED} ids"
+        judge.report(PARTY_DETAILS_INVALID, message, expected, f"{firms} firms and {ids} ids", topic="list")

@@ -1,0 +1,137 @@
+"""Heartbeats, and what each side owes when the other falls silent.
+
+A duty falls due after one interval, or two for the Terminate. It is an error only after one more.
+"""
+
+from ...analyzer.codes import SILENT_PEER
+from ...analyzer.message import Event, Message, Moment
+from ...analyzer.state.link import Phase
+from ..judge import Judge
+from ..rule import ERROR, WARNING, Family, Rule, seconds
+
+family = Family("Keep-alive")
+
+_SOURCE = "CME Client Systems Wiki: Sequence; AutoCert+ manual: KeepAliveInterval lapsing test"
+
+HEARTBEAT_LATE = family.rule(
+    "heartbeat-late",
+    WARNING,
+    what="The client sends nothing for longer than its keep-alive interval.",
+    why="CME sends a lapse warning after one interval, and disconnects after two.",
+    fix="Send a Sequence whenever nothing has gone out for an interval, from a timer that other work cannot hold up.",
+    source="FIXP 1.0, section 4: heartbeats",
+)
+HEARTBEAT_MISSED = family.rule(
+    "heartbeat-missed",
+    ERROR,
+    what="The client sends nothing for two keep-alive intervals.",
+    why="CME drops the connection, and Cancel on Disconnect pulls the session's resting orders.",
+    fix="Send a Sequence whenever nothing has gone out for an interval, and look for what stalled the process.",
+    source=_SOURCE,
+    ends_session=True,
+)
+LAPSE_UNANSWERED = family.rule(
+    "lapse-unanswered",
+    ERROR,
+    what="CME warns that the interval has lapsed, and the client sends nothing in the next one.",
+    why="The warning is the last chance to keep the connection.",
+    fix="When a Sequence has KeepAliveIntervalLapsed set, answer at once; a plain Sequence will do.",
+    source=_SOURCE,
+    ends_session=True,
+)
+LAPSE_NOT_FLAGGED = family.rule(
+    "lapse-not-flagged",
+    ERROR,
+    what="CME falls silent, and the client never sends a Sequence with KeepAliveIntervalLapsed set.",
+    why="The warning is how a client tests a connection that may be dead. AutoCert+ requires it.",
+    fix="Time the inbound side too: after one silent interval, send a Sequence with KeepAliveIntervalLapsed = 1.",
+    source=_SOURCE,
+)
+LAPSE_NOT_TERMINATED = family.rule(
+    "lapse-not-terminated",
+    ERROR,
+    what="CME stays silent for two intervals, and the client does not send Terminate.",
+    why="A client that stays on a dead connection neither trades nor fails over.",
+    fix="After a second silent interval, send Terminate with code 20 and then close the connection.",
+    source=_SOURCE,
+)
+LAPSE_PREMATURE = family.rule(
+    "lapse-premature",
+    WARNING,
+    what="The client flags a lapse before CME has been silent for an interval, or terminates for silence before two.",
+    why="The flag means that nothing has been received. Set at other times, it points to a wrong timer.",
+    fix="Restart the inbound timer on every message from CME, and answer CME's own warning with the flag at 0.",
+    source=_SOURCE,
+)
+
+
+def _once(judge: Judge, duty: str, since: Message, rule: Rule, expected: str, actual: str, *evidence: Event) -> None:
+    settled = judge.memory(since.link).settled
+    if settled.get(duty) is not since:
+        settled[duty] = since
+        judge.report(rule, evidence[0], expected, actual, *evidence[1:])
+
+
+def _ends_for_silence(now: Event) -> bool:
+    return isinstance(now, Message) and now.kind == "terminate" and now["ErrorCodes"] == SILENT_PEER
+
+
+@family.timer
+def _exchange_silent(judge: Judge, now: Event) -> None:
+    link, heard, warning = now.link, now.link.last_exchange, now.link.client_warning
+    if link.phase is not Phase.ESTABLISHED or heard is None or link.client_lost_at > heard.serial:
+        return
+    if not link.outlasts(1, heard, now):
+        return
+    silence = seconds(now.at - heard.at)
+    gives_up = now.from_client and (_ends_for_silence(now) or (now.kind == "terminate" and link.reaches(2, heard, now)))
+    awake = now.from_client or (link.last_client is not None and link.outlasts(1, heard, link.last_client))
+    awake &= link.last_client is not None and not link.outlasts(2, link.last_client, now)
+    if warning is None and awake and (gives_up or link.outlasts(2, heard, now)):
+        expected = "a Sequence with KeepAliveIntervalLapsed = 1"
+        _once(judge, "flag", heard, LAPSE_NOT_FLAGGED, expected, f"none in {silence} of silence from CME", heard, now)
+    hangs_up = now.from_client and now.kind == Moment.DISCONNECT and link.reaches(2, heard, now)
+    if (warning or awake) and (link.outlasts(3, heard, now) or (warning and hangs_up)):
+        actual = f"{'a disconnect without one after' if hangs_up else 'none in'} {silence} of silence from CME"
+        _once(judge, "terminate", heard, LAPSE_NOT_TERMINATED, "a Terminate", actual, heard, warning or now, now)
+        if link.last_client:
+            judge.memory(link).settled["heartbeat"] = link.last_client
+
+
+@family.timer
+def _client_silent(judge: Judge, now: Event) -> None:
+    link, sent, warning = now.link, now.link.last_client, now.link.exchange_warning
+    resumes = now.from_client and isinstance(now, Message)
+    if sent is None or now.kind in ("negotiate", "establish"):
+        return
+    if link.phase is not Phase.ESTABLISHED and not (resumes and now.kind != "terminate" and link.interval):
+        return
+    dropped = not now.from_client and (_ends_for_silence(now) or now.kind == Moment.DISCONNECT)
+    silence = f"nothing for {seconds(now.at - sent.at)}"
+    interval = f"every {seconds(link.interval)}" if link.interval else "every keep-alive interval"
+    missed = link.outlasts(2, sent, now) or (dropped and link.reaches(2, sent, now))
+    if warning and (
+        link.outlasts(1, warning, now)
+        or ((dropped or missed) and link.reaches(1, warning, now))
+        or (link.interval is None and _ends_for_silence(now) and link.elapsed(warning, now) > link.tolerance)
+    ):
+        actual = f"nothing for {seconds(now.at - warning.at)}"
+        _once(judge, "heartbeat", sent, LAPSE_UNANSWERED, "an answer to CME's lapse warning", actual, warning, now)
+    elif missed:
+        _once(judge, "heartbeat", sent, HEARTBEAT_MISSED, f"a message {interval}", silence, now, sent)
+    elif resumes and link.outlasts(1, sent, now):
+        _once(judge, "heartbeat", sent, HEARTBEAT_LATE, f"a message {interval}", silence, now, sent)
+
+
+@family.before("sequence", "terminate")
+def _premature(judge: Judge, message: Message) -> None:
+    link, heard = message.link, message.link.last_exchange
+    intervals = 2 if _ends_for_silence(message) else 1 if message["KeepAliveIntervalLapsed"] == 1 else 0
+    if not (intervals and message.from_client and link.phase is Phase.ESTABLISHED and heard and link.interval):
+        return
+    due = intervals * link.interval - link.tolerance
+    crossed = link.crossed(message, heard) and heard.silence_before + link.tolerance >= due
+    if 0 < message.silence_before < due and not crossed:
+        expected = f"{seconds(intervals * link.interval)} of silence from CME first"
+        actual = f"{'Terminate' if intervals == 2 else 'a lapse warning'} after {seconds(message.silence_before)}"
+        judge.report(LAPSE_PREMATURE, message, expected, actual, heard)

@@ -1,0 +1,278 @@
+"""Negotiate, Establish and Terminate."""
+
+from ...analyzer.capture.packet import FILE, SECOND
+from ...analyzer.codes import LOGON_REJECTS, SILENT_PEER, TERMINATES, UNLISTED, WRONG_GATEWAY, Cause
+from ...analyzer.message import Message
+from ...analyzer.state.link import Phase
+from ..judge import Judge
+from ..rule import ERROR, WARNING, Family, client_business, seconds, sent_by_client
+
+family = Family("Logon")
+
+ESTABLISH_WITHIN_NS = 60 * SECOND
+STALE_AFTER_NS = 5 * SECOND
+
+UUID_REUSED = family.rule(
+    "uuid-reused",
+    ERROR,
+    what="The client negotiates a UUID that CME has already accepted for this Session, Firm and market segment.",
+    why="A UUID names one pair of sequence streams. CME refuses to start it a second time.",
+    fix="To resume a UUID, send Establish alone. To start afresh, negotiate a new UUID, such as the time in microseconds.",
+    source="CME Client Systems Wiki: iLink 3 Session Layer, Negotiate",
+    ends_session=True,
+)
+UUID_NOT_INCREASING = family.rule(
+    "uuid-not-increasing",
+    ERROR,
+    what="The client negotiates a UUID below the last one that CME accepted.",
+    why="CME accepts a new UUID only if it is greater than that of the last successful logon.",
+    fix="Derive the UUID from a clock that does not step back, or store the last one and count up from it.",
+    source="CME Client Systems Wiki: Negotiate",
+    ends_session=True,
+)
+
+
+def _is_retry(message: Message) -> bool:
+    """A logon request repeated after a long wait, which may have crossed the late answer."""
+    link, first = message.link, message.link.logon
+    return (
+        first is not None
+        and (first.kind, first["UUID"]) == (message.kind, message["UUID"])
+        and message.at - first.at >= SECOND
+        and (link.logon_reply is None or link.crossed(message, link.logon_reply))
+    )
+
+
+@family.before("negotiate")
+def _new_uuid(judge: Judge, message: Message) -> None:
+    session, uuid = message.link.session, message["UUID"]
+    if uuid in session.accepted:
+        if not _is_retry(message):
+            actual = f"UUID {uuid} negotiated again"
+            judge.report(UUID_REUSED, message, "a new UUID", actual, session.accepted[uuid])
+    elif session.last_uuid is not None and uuid < session.last_uuid:
+        earlier = session.accepted.get(session.last_uuid)
+        judge.report(UUID_NOT_INCREASING, message, f"a UUID above {session.last_uuid}", f"UUID {uuid}", earlier)
+
+
+UUID_MISMATCH = family.rule(
+    "uuid-mismatch",
+    ERROR,
+    what="A session-layer message of the client's carries a UUID other than the one in force.",
+    why="Establish must name the UUID negotiated last, and later messages the one established. CME terminates otherwise.",
+    fix="Keep one current UUID for each session and segment. To recover an earlier one, name it in LastUUID.",
+    source="CME Client Systems Wiki: Establish, Sequence, Retransmit Request",
+    ends_session=True,
+)
+
+
+@family.before("establish")
+def _established_uuid(judge: Judge, message: Message) -> None:
+    link, uuid = message.link, message["UUID"]
+    session = link.session
+    superseded = uuid in session.accepted and uuid < (session.last_uuid or 0)
+    current = link.negotiated if link.negotiated is not None else session.last_uuid if superseded else uuid
+    if uuid != current and link.client_stream.peer.seen:
+        accepted = session.accepted.get(current or 0)
+        judge.report(UUID_MISMATCH, message, f"UUID {current}, negotiated last", f"UUID {uuid} in Establish", accepted)
+
+
+@family.before("sequence", "terminate", "retransmit-request")
+def _current_uuid(judge: Judge, message: Message) -> None:
+    link, uuid = message.link, message["UUID"]
+    if message.from_client and link.phase is Phase.ESTABLISHED and link.uuid_sure and link.flow:
+        if link.flow.uuid not in (None, uuid):
+            actual = f"UUID {uuid} in {message.name}"
+            judge.report(UUID_MISMATCH, message, f"UUID {link.flow.uuid}", actual, topic=message.kind)
+
+
+LOGON_ORDER = family.rule(
+    "logon-order",
+    ERROR,
+    what="The client sends a message that its logon has not got far enough for, repeats a logon step that has "
+    "succeeded, or takes more than 60 seconds to establish.",
+    why="The order is Negotiate, its response, Establish, its acknowledgement, and only then anything else. "
+    "CME terminates a connection that departs from it.",
+    fix="Wait for each answer before sending the next message, and hold orders until the EstablishmentAck.",
+    source="CME Client Systems Wiki: iLink 3 Session Layer, Terminate",
+    ends_session=True,
+)
+_NOT_YET_ESTABLISHED = (Phase.CONNECTED, Phase.NEGOTIATING, Phase.NEGOTIATED, Phase.ESTABLISHING)
+_OUT_OF_TURN = {
+    ("negotiate", Phase.NEGOTIATED): "Establish, after the NegotiationResponse",
+    ("negotiate", Phase.ESTABLISHING): "a wait for the answer to Establish",
+    ("negotiate", Phase.ESTABLISHED): "a Terminate before any new logon",
+    ("establish", Phase.NEGOTIATING): "a wait for the NegotiationResponse",
+    ("establish", Phase.ESTABLISHED): "a Terminate before any new logon",
+}
+
+
+@family.before("negotiate", "establish")
+def _logon_in_turn(judge: Judge, message: Message) -> None:
+    link, memory = message.link, judge.memory(message.link)
+    if not link.two_sided or (memory.last_error and memory.last_error.events[0] is message) or _is_retry(message):
+        return
+    if expected := _OUT_OF_TURN.get((message.kind, link.phase)):
+        judge.report(LOGON_ORDER, message, expected, message.name, link.logon)
+    elif link.phase is Phase.NEGOTIATED and link.logon_reply:
+        waited = link.elapsed(link.logon_reply, message)
+        if waited > ESTABLISH_WITHIN_NS + link.tolerance:
+            actual = f"Establish after {seconds(waited)}"
+            judge.report(LOGON_ORDER, message, "Establish within 60 s", actual, link.logon_reply, topic="late")
+
+
+@family.before(client_business, "sequence", "retransmit-request")
+def _logged_on_first(judge: Judge, message: Message) -> None:
+    link = message.link
+    if message.from_client and link.phase in _NOT_YET_ESTABLISHED and link.two_sided:
+        judge.report(LOGON_ORDER, message, "an EstablishmentAck first", f"{message.name} before it", topic="early")
+
+
+LOGON_REFUSED = family.rule(
+    "logon-refused",
+    ERROR,
+    what="CME rejects a Negotiate or an Establish with a code that lays the fault with the client.",
+    why="The session cannot trade, and five bad logons in a minute close both of its ports.",
+    fix="Correct what the code names. For code 0, check the key pair and the signed text with --keys.",
+    source="CME Client Systems Wiki: Negotiation Reject, Establishment Reject",
+    refusal=True,
+)
+
+
+def _explained(judge: Judge, answer: Message) -> bool:
+    """Whether a fault already found in the client's own bytes is what CME is answering."""
+    link, memory = answer.link, judge.memory(answer.link)
+    if memory.last_error and link.logon and memory.last_error.events[0] is link.logon and link.logon_reply is answer:
+        return True
+    fatal = memory.last_fatal
+    return (
+        fatal is not None
+        and (link.logon is None or fatal.serial > link.logon.serial)
+        and not link.outlasts(1, max(fatal.events, key=lambda event: event.serial), answer)
+    )
+
+
+def code_in_words(message: Message, code: int, words: str) -> str:
+    text = message["Reason"] or message["Text"]
+    return f"{message.name} with code {code}: {words}" + (f" (CME says {text!r})" if text else "")
+
+
+@family.after("negotiation-reject", "establishment-reject")
+def _refused(judge: Judge, message: Message) -> None:
+    link, code = message.link, message["ErrorCodes"]
+    words, cause = LOGON_REJECTS.get(code, UNLISTED)
+    if cause not in (Cause.CLIENT, Cause.UNCLEAR) or _explained(judge, message):
+        return
+    around_failover = code in WRONG_GATEWAY and (link.logon is None or link.follows_an_outage)
+    severity = WARNING if cause is Cause.UNCLEAR or around_failover else ERROR
+    actual = code_in_words(message, code, words)
+    judge.report(LOGON_REFUSED, message, "an accepted logon", actual, link.logon, topic=str(code), severity=severity)
+
+
+TERMINATED_BY_EXCHANGE = family.rule(
+    "terminated-by-exchange",
+    ERROR,
+    what="CME ends the session with a Terminate whose code lays the fault with the client.",
+    why="The connection is lost, and Cancel on Disconnect pulls the session's resting orders.",
+    fix="Correct what the code names; the client's last messages before the Terminate show where.",
+    source="CME Client Systems Wiki: Terminate",
+    refusal=True,
+)
+
+
+@family.after("terminate")
+def _terminated(judge: Judge, message: Message) -> None:
+    link, code = message.link, message["ErrorCodes"]
+    words, cause = TERMINATES.get(code, UNLISTED)
+    if message.from_client or link.terminate is not message or cause not in (Cause.CLIENT, Cause.UNCLEAR):
+        return
+    last = link.last_client
+    if _explained(judge, message) or (last is None and code == SILENT_PEER):
+        return
+    actual = code_in_words(message, code, words)
+    # Without the client's last message, this may be CME's reply to a Terminate of the client's, code and all.
+    doubtful = cause is Cause.UNCLEAR or last is None
+    if last and code == SILENT_PEER and link.elapsed(last, message) < (link.interval or 5 * SECOND) + link.tolerance:
+        actual += f", although the capture shows the client sending {seconds(message.at - last.at)} before"
+        doubtful = True
+    severity = WARNING if doubtful else ERROR
+    expected = "a session that stays up"
+    judge.report(TERMINATED_BY_EXCHANGE, message, expected, actual, last, topic=str(code), severity=severity)
+
+
+MESSAGE_AFTER_TERMINATE = family.rule(
+    "message-after-terminate",
+    WARNING,
+    what="The client goes on sending after a Terminate, its own or one that it has had time to read.",
+    why="Nothing is processed after a Terminate, so such an order is lost without a reject.",
+    fix="Stop the send queue and the heartbeat timer at the first Terminate from either side.",
+    source="FIXP 1.0, section 4: terminating a session",
+)
+
+
+@family.before(sent_by_client)
+def _after_terminate(judge: Judge, message: Message) -> None:
+    link, ending = message.link, message.link.terminate
+    if not message.from_client or link.phase is not Phase.TERMINATED or ending is None:
+        return
+    if message.kind in ("negotiate", "establish", "terminate"):
+        return
+    if ending.from_client or not link.crossed(message, ending):
+        judge.report(MESSAGE_AFTER_TERMINATE, message, "nothing after a Terminate", message.name, ending)
+
+
+BUSINESS_ON_BACKUP = family.rule(
+    "business-on-backup",
+    ERROR,
+    what="The client sends a business message on a standby connection to the backup gateway.",
+    why="The backup takes session-layer messages only, until it announces that it has been promoted.",
+    fix="Route by the FaultToleranceIndicator of the gateway's latest EstablishmentAck or Sequence, not by address.",
+    source="CME Client Systems Wiki: Fault Tolerance Scenarios",
+)
+
+
+@family.before(client_business)
+def _on_backup(judge: Judge, message: Message) -> None:
+    link = message.link
+    if link.backup and link.phase is Phase.ESTABLISHED:
+        expected = "only session-layer messages on the backup"
+        judge.report(BUSINESS_ON_BACKUP, message, expected, message.name, link.established)
+
+
+TIMESTAMP_STALE = family.rule(
+    "timestamp-stale",
+    WARNING,
+    what="A logon's RequestTimestamp is more than 5 seconds behind the capture's clock, or not above the last one.",
+    why="CME refuses such a logon. This is a warning because the capture's clock is not CME's.",
+    fix="Set RequestTimestamp to the current time in nanoseconds as each request is sent, and keep the clock in sync.",
+    source="CME Client Systems Wiki: Negotiate, Establish",
+)
+
+
+@family.before("negotiate", "establish")
+def _timestamp(judge: Judge, message: Message) -> None:
+    stamp, last = message["RequestTimestamp"], message.link.session.last_timestamp
+    if message.at - stamp > STALE_AFTER_NS and not message.segment[FILE].untimed:
+        actual = f"RequestTimestamp {stamp}, {seconds(message.at - stamp)} before its packet"
+        judge.report(TIMESTAMP_STALE, message, "a timestamp at most 5 s old", actual)
+    elif 0 < stamp <= last:
+        judge.report(TIMESTAMP_STALE, message, f"a timestamp above {last}", f"RequestTimestamp {stamp}", topic="order")
+
+
+SIGNATURE_INVALID = family.rule(
+    "signature-invalid",
+    ERROR,
+    what="A logon's HMAC signature is not the one that its key's secret gives. It is judged only with --keys.",
+    why="CME refuses the logon with code 0, which does not say whether the key, the secret or the signed text is wrong.",
+    fix="Decode the secret from base64url. Sign RequestTimestamp, UUID, Session and Firm with HMAC-SHA256, joined by "
+    "newlines and without padding. For Establish, add TradingSystemName, TradingSystemVersion, TradingSystemVendor, "
+    "NextSeqNo and KeepAliveInterval, in that order.",
+    source="CME Client Systems Wiki: Secure Logon",
+)
+
+
+@family.after("negotiate", "establish")
+def _signed(judge: Judge, message: Message) -> None:
+    """The secrets stay with the caller, which may be another process: see `signatures`."""
+    if judge.on_signed:
+        judge.on_signed(message)

@@ -1,0 +1,231 @@
+"""New orders, replaces, mass requests, crosses and cancels on behalf."""
+
+from ...analyzer.message import Message, picks
+from ...analyzer.state.parties import executing_firm
+from ..judge import Judge
+from ..rule import ERROR, WARNING, Family, has_field
+
+family = Family("Orders")
+
+_BUY, _SELL = 1, 2
+_LIMIT, _STOP, _STOP_LIMIT = "2", "3", "4"
+_GTC, _FOK, _GTD = 1, 4, 6
+_ONLY_BEST = 0x02
+_MAX_FUTURES_QUANTITY = 99_999
+
+ORDER_FIELD_MISSING = family.rule(
+    "order-field-missing",
+    ERROR,
+    what="An order or replace lacks its ClOrdID, the Price of a limit, the StopPx of a stop, or the ExpireDate of a GTD.",
+    why="CME rejects it.",
+    fix="Fill the fields that the OrdType and TimeInForce call for. Zero and negative prices are values; null is not.",
+    source="CME's SBE schema: NewOrderSingle, OrderCancelReplaceRequest",
+)
+ORDER_QUANTITY_INVALID = family.rule(
+    "order-quantity-invalid",
+    ERROR,
+    what="OrderQty is 0, is below MinQty or DisplayQty, or exceeds 99,999 on futures and options; or DisplayQty is "
+    "below MinQty.",
+    why="CME rejects the order. The cap is an error only where a profile or --suite says that the market is futures and "
+    "options.",
+    fix="Keep MinQty <= DisplayQty <= OrderQty, and leave the two null when they are not used.",
+    source="CME Client Systems Wiki: New Order, order qualifiers",
+)
+STOP_PRICE_INVALID = family.rule(
+    "stop-price-invalid",
+    WARNING,
+    what="A stop limit buys with Price below StopPx, or sells with Price above it.",
+    why="CME is reported to reject such an order, with reasons 2058 and 2059.",
+    fix="Put the limit at or beyond the trigger.",
+    source="Vendor documentation of CME's order reject codes",
+)
+_TERMS = picks("OrdType", "Price", "StopPx", "OrderQty", "MinQty", "DisplayQty", "TimeInForce")
+
+
+@family.after("new-order", "replace")
+def _terms(judge: Judge, message: Message) -> None:
+    kind, price, stop, quantity, least, shown, time_in_force = _TERMS[message.shape](message.raw)
+    if kind != _LIMIT or price is None or time_in_force == _GTD:
+        _prices(judge, message, kind, price, stop)
+    if least or shown or not 0 < quantity <= _MAX_FUTURES_QUANTITY:
+        _quantities(judge, message, quantity, least or 0, shown or 0)
+    if message.order and not message.order.clordid and message.kind == "new-order":
+        judge.report(ORDER_FIELD_MISSING, message, "a ClOrdID", "an empty one", topic="ClOrdID")
+
+
+def _prices(judge: Judge, message: Message, kind: str, price: int | None, stop: int | None) -> None:
+    needs = {
+        "Price": kind in (_LIMIT, _STOP_LIMIT) and f"OrdType {kind!r}",
+        "StopPx": kind in (_STOP, _STOP_LIMIT) and f"OrdType {kind!r}",
+        "ExpireDate": message["TimeInForce"] == _GTD and f"TimeInForce {_GTD}",
+    }
+    for name, reason in needs.items():
+        if reason and message[name] is None:
+            judge.report(ORDER_FIELD_MISSING, message, f"{name} with {reason}", f"a null {name}", topic=name)
+    side = message["Side"]
+    if kind == _STOP_LIMIT and price is not None and stop is not None and price != stop:
+        if side == (_BUY if price < stop else _SELL):
+            expected = f"Price at or {'above' if side == _BUY else 'below'} StopPx {message['StopPx']:f}"
+            judge.report(STOP_PRICE_INVALID, message, expected, f"Price {message['Price']:f}")
+
+
+def _quantities(judge: Judge, message: Message, quantity: int, least: int, shown: int) -> None:
+    def report(expected: str, name: str, sure: bool = True) -> None:
+        actual, severity = f"{name} {message[name]}", ERROR if sure else WARNING
+        judge.report(ORDER_QUANTITY_INVALID, message, expected, actual, topic=name, severity=severity)
+
+    if not quantity:
+        report("a quantity above 0", "OrderQty")
+    elif shown > quantity:
+        report(f"DisplayQty up to OrderQty {quantity}", "DisplayQty")
+    elif least > quantity:
+        report(f"MinQty up to OrderQty {quantity}", "MinQty", sure=message.kind == "new-order")
+    elif 0 < shown < least:
+        report(f"DisplayQty of at least MinQty {least}", "DisplayQty")
+    elif quantity > _MAX_FUTURES_QUANTITY and judge.profile.futures is not False:
+        report(f"at most {_MAX_FUTURES_QUANTITY} on futures and options", "OrderQty", sure=bool(judge.profile.futures))
+
+
+REPLACE_CHANGES_IDENTITY = family.rule(
+    "replace-changes-identity",
+    ERROR,
+    what="A replace has another Side or SecurityID than its order.",
+    why="Neither can be modified, so CME rejects the replace and the order keeps working as it was.",
+    fix="Cancel the order and send a new one.",
+    source="CME Client Systems Wiki: order modification",
+)
+IFM_CHANGED = family.rule(
+    "ifm-changed",
+    ERROR,
+    what="A replace has another OFMOverride than the order's first replace.",
+    why="The first replace fixes in-flight mitigation for the life of the order, and CME rejects a change.",
+    fix="Keep the choice with the order, and repeat it in every replace.",
+    source="CME Client Systems Wiki: In-Flight Mitigation",
+)
+_IDENTITY = picks("Side", "SecurityID", "OFMOverride", "OrderID")
+
+
+@family.after("replace")
+def _replace(judge: Judge, message: Message) -> None:
+    order = message.order
+    if order is None or message.repeat:
+        return
+    side, security, ifm, order_id = _IDENTITY[message.shape](message.raw)
+    if side == order.side and security == order.security and ifm == order.ifm:
+        return
+    book = message.link.session.book
+    if not order_id and not book.surely_working(order):
+        return  # The ClOrdID may have passed to another order.
+    for name, was, now in (("Side", order.side, side), ("SecurityID", order.security, security)):
+        if was != now:
+            judge.report(REPLACE_CHANGES_IDENTITY, message, f"{name} {was}, the order's", f"{name} {now}", topic=name)
+    if (first := book.fixed_ifm(order)) in (0, 1) and ifm == 1 - (first or 0):
+        judge.report(IFM_CHANGED, message, f"OFMOverride {first}, as in the first replace", f"OFMOverride {ifm}")
+
+
+QUALIFIER_UNSUPPORTED = family.rule(
+    "qualifier-unsupported",
+    WARNING,
+    what="An order on futures and options uses a qualifier of BrokerTec's, or an Only Best order is GTC or GTD.",
+    why="CME rejects most such orders. It is a warning because the wire does not show the market, and there are "
+    "exceptions.",
+    fix='Write fill or kill as TimeInForce 3 with MinQty equal to OrderQty. For BrokerTec, set suite = "brokertec".',
+    source="CME Client Systems Wiki: order qualifiers",
+)
+
+
+@family.steady("new-order", "replace", reads=("TimeInForce", "ExecInst", "ExecutionMode", "ManagedOrder"))
+def _qualifiers(judge: Judge, message: Message) -> None:
+    time_in_force, instructions = message["TimeInForce"], message["ExecInst"] or 0
+    if judge.profile.futures is False:
+        if instructions & _ONLY_BEST and time_in_force in (_GTC, _GTD):
+            judge.report(QUALIFIER_UNSUPPORTED, message, "no GTC or GTD with Only Best", f"TimeInForce {time_in_force}")
+        return
+    used = {
+        "TimeInForce": time_in_force == _FOK,
+        "ExecInst": instructions != 0,
+        "ExecutionMode": message["ExecutionMode"] == "P",
+        "ManagedOrder": message["ManagedOrder"] == 1,
+    }
+    for name in filter(used.get, used):
+        expected = "only the qualifiers of futures and options"
+        judge.report(QUALIFIER_UNSUPPORTED, message, expected, f"{name} {message[name]!r}", topic=name)
+
+
+MASS_REQUEST_TARGET_MISSING = family.rule(
+    "mass-request-target-missing",
+    ERROR,
+    what="A mass action or mass status request lacks the instrument, group or segment that its scope calls for.",
+    why="CME rejects it, so the orders that it was meant to cancel keep working.",
+    fix="MassActionScope 1, 9 and 10 need SecurityID, MarketSegmentID and SecurityGroup. MassStatusReqType numbers "
+    "them differently: 1, 100 and 3.",
+    source="CME's SBE schema: OrderMassActionRequest, OrderMassStatusRequest",
+)
+_TARGETS = {
+    "mass-action": ("MassActionScope", {1: "SecurityID", 9: "MarketSegmentID", 10: "SecurityGroup"}),
+    "mass-status": ("MassStatusReqType", {1: "SecurityID", 100: "MarketSegmentID", 3: "SecurityGroup"}),
+}
+
+
+@family.after(*_TARGETS)
+def _target(judge: Judge, message: Message) -> None:
+    scope, targets = _TARGETS[message.kind]
+    if (target := targets.get(message[scope])) and message[target] is None:
+        expected = f"{target} with {scope} {message[scope]}"
+        judge.report(MASS_REQUEST_TARGET_MISSING, message, expected, f"a null {target}", topic=target)
+
+
+CROSS_INVALID = family.rule(
+    "cross-invalid",
+    ERROR,
+    what="A cross does not have a buy side and then a sell side, of equal quantity and for the same firm.",
+    why="CME rejects it.",
+    fix="Send two sides, the buy first, with one quantity and party details that name one executing firm.",
+    source="CME's SBE schema: NewOrderCross; CME Client Systems Wiki: crosses",
+)
+
+
+@family.after("cross")
+def _cross(judge: Judge, message: Message) -> None:
+    entries = message.entries("NoSides", "Side", "OrderQty")
+    sides, quantities = [side for side, _ in entries], [quantity for _, quantity in entries]
+    definitions = [] if message.repeat else message.link.parties.definitions_of(message)
+    firms = {executing_firm(definition) for definition in definitions if definition} - {None}
+    if sides != [_BUY, _SELL]:
+        judge.report(CROSS_INVALID, message, f"Side {_BUY} and then Side {_SELL}", f"sides {sides}", topic="sides")
+    elif quantities[0] != quantities[1] or not quantities[0]:
+        judge.report(CROSS_INVALID, message, "one quantity above 0", f"quantities {quantities}", topic="quantity")
+    elif len(firms) > 1:
+        judge.report(CROSS_INVALID, message, "one executing firm", f"firms {sorted(map(str, firms))!a}", topic="firm")
+
+
+ON_BEHALF_INVALID = family.rule(
+    "on-behalf-invalid",
+    ERROR,
+    what="OrigOrderUser is not another session's Session and Firm, or quotes are blocked by instrument or quote set.",
+    why="CME rejects the request, so the other session's orders keep working.",
+    fix="Write the owner's Session and then its Firm, as in ABC123. Leave the field empty to cancel your own orders.",
+    source="CME Client Systems Wiki: Cancel on Behalf",
+)
+_OWNER = picks("OrigOrderUser")
+_SESSION_LENGTH, _OWNER_LENGTH = 3, 6
+_CANNOT_BLOCK = (1, 100)
+
+
+@family.after(has_field("OrigOrderUser"))
+def _on_behalf(judge: Judge, message: Message) -> None:
+    (owner,) = _OWNER[message.shape](message.raw)
+    if owner is None:
+        return
+    session, firm = message.link.session.identity or (None, None)
+    actual, same_firm = f"OrigOrderUser {owner!a}", owner[_SESSION_LENGTH:] == firm
+    if same_firm and owner[:_SESSION_LENGTH] == session:
+        judge.report(ON_BEHALF_INVALID, message, "another session than the sender", actual)
+    elif len(owner) != _OWNER_LENGTH and not same_firm:
+        severity = ERROR if firm or len(owner) <= _SESSION_LENGTH else WARNING
+        judge.report(ON_BEHALF_INVALID, message, "a Session and a Firm, as in ABC123", actual, severity=severity)
+    elif firm and not same_firm:  # One firm can have several Firm IDs.
+        judge.report(ON_BEHALF_INVALID, message, f"a session of firm {firm!a}", actual, severity=WARNING)
+    elif message["QuoteEntryOpen"] == 0 and message["QuoteCancelType"] in _CANNOT_BLOCK:
+        actual = f"QuoteEntryOpen 0 with QuoteCancelType {message['QuoteCancelType']}"
+        judge.report(ON_BEHALF_INVALID, message, "a block by group or of all quotes", actual, severity=WARNING)

@@ -1,0 +1,93 @@
+"""Mass quotes and quote cancels."""
+
+from ...analyzer.message import Message, picks
+from ..judge import Judge
+from ..rule import ERROR, WARNING, Family
+
+family = Family("Quotes")
+
+_MAX_ENTRIES = 15
+_MAX_CANCEL_ENTRIES = 100
+_TWO_SIDED_TEMPLATE = 517
+_ENTRIES = "NoQuoteEntries"
+
+QUOTE_ENTRIES_EXCEEDED = family.rule(
+    "quote-entries-exceeded",
+    ERROR,
+    what="A MassQuote has more than 15 entries, or a quote cancel more than 100.",
+    why="CME rejects the whole message. For a cancel, CME's sources give both 15 and 100, so 16 to 100 is a warning.",
+    fix="Send at most 15 entries in each message.",
+    source="CME Client Systems Wiki: Mass Quotes",
+)
+QUOTE_ENTRY_INVALID = family.rule(
+    "quote-entry-invalid",
+    ERROR,
+    what="A quote has a price without its size or a size without its price, TotNoQuoteEntries differs from the "
+    "number of entries, or a quote cancel does not name what it cancels.",
+    why="CME rejects the entry or the message, and the old quote keeps resting.",
+    fix="Send each side's price and size together or not at all, and count the entries after building them.",
+    source="CME's SBE schema: MassQuote, QuoteCancel",
+)
+_TOTAL = picks("TotNoQuoteEntries")
+_SIDES = ("BidPx", "BidSize", "OfferPx", "OfferSize")
+
+
+@family.after("mass-quote")
+def _mass_quote(judge: Judge, message: Message) -> None:
+    shape = message.shape
+    two_sided = shape.template.id == _TWO_SIDED_TEMPLATE
+    entries = shape.entries(message.raw, _ENTRIES, _SIDES if two_sided else ())
+    if two_sided and len(entries) > _MAX_ENTRIES:
+        judge.report(QUOTE_ENTRIES_EXCEEDED, message, f"at most {_MAX_ENTRIES} entries", str(len(entries)))
+    if (total := _TOTAL[shape](message.raw)[0]) != len(entries):
+        judge.report(QUOTE_ENTRY_INVALID, message, f"TotNoQuoteEntries {len(entries)}", str(total), topic="total")
+    for entry in entries:
+        if None not in entry:
+            continue
+        for side, (price, size) in (("Bid", entry[:2]), ("Offer", entry[2:])):
+            if (price and size is None) or (size and price is None):
+                actual = f"{side}{'Px' if size is None else 'Size'} alone in entry {entries.index(entry) + 1}"
+                judge.report(QUOTE_ENTRY_INVALID, message, f"{side}Px and {side}Size together", actual, topic="side")
+                return
+
+
+_CANCEL_TARGETS = {1: (_ENTRIES, "SecurityID"), 3: (_ENTRIES, "SecurityGroup"), 100: ("NoQuoteSets", "QuoteSetID")}
+
+
+@family.after("quote-cancel")
+def _quote_cancel(judge: Judge, message: Message) -> None:
+    level = message["QuoteCancelType"]
+    if level not in _CANCEL_TARGETS:
+        return
+    group, name = _CANCEL_TARGETS[level]
+    targets = [target for (target,) in message.entries(group, name)]
+    if not targets or None in targets:
+        actual = f"an entry without a {name}" if targets else f"an empty {group}"
+        judge.report(QUOTE_ENTRY_INVALID, message, f"a {name} for QuoteCancelType {level}", actual, topic="cancel")
+    elif len(targets) > _MAX_ENTRIES and message.template_id == 528:
+        severity = ERROR if len(targets) > _MAX_CANCEL_ENTRIES else WARNING
+        expected = f"at most {_MAX_ENTRIES} entries"
+        judge.report(QUOTE_ENTRIES_EXCEEDED, message, expected, str(len(targets)), topic="cancel", severity=severity)
+
+
+QUOTING_WHILE_PROTECTED = family.rule(
+    "quoting-while-protected",
+    WARNING,
+    what="After quote protection has tripped, the client goes on quoting without resetting it.",
+    why="CME rejects quotes in that product group until one has MMProtectionReset = 1. The wire does not show a "
+    "quote's group, so this is a warning.",
+    fix="On a QuoteCancelAck with UnsolicitedCancelType F, stop quoting the group, and set the flag when you resume.",
+    source="CME Client Systems Wiki: Mass Quote Protections",
+)
+
+
+@family.after("mass-quote")
+def _protected(judge: Judge, message: Message) -> None:
+    tripped = message.link.session.protection
+    if tripped is None or message.repeat:
+        return
+    if message["MMProtectionReset"] == 1:
+        judge.memory(message.link).settled["protection"] = tripped
+    elif judge.memory(message.link).settled.get("protection") is not tripped:
+        if tripped.link is not message.link or not message.link.crossed(message, tripped):
+            judge.report(QUOTING_WHILE_PROTECTED, message, "MMProtectionReset 1", "a quote without it", tripped)

@@ -1,0 +1,61 @@
+"""Faults gathered into findings: repeats are counted, and the first few kept as evidence."""
+
+from collections.abc import Hashable, Iterable
+
+from ..analyzer.notes import MAX_EVIDENCE
+from ..analyzer.state.session import Session
+from .judge import Fault
+from .profile import Profile
+from .result import Evidence, Finding
+from .rule import ERROR
+
+MAX_FINDINGS_OF_A_RULE = 200
+OTHER_SESSIONS = "other sessions"
+
+Keyed = tuple[tuple[str, str, str, str], Finding]
+"""A finding under its rule, severity, topic and session."""
+
+
+class Findings:
+    def __init__(self) -> None:
+        self._by_rule: dict[str, dict[Hashable, tuple[Session | None, str, Finding]]] = {}
+
+    def add(self, fault: Fault) -> None:
+        found = self._by_rule.get(fault.rule.id) or self._by_rule.setdefault(fault.rule.id, {})
+        session: Session | None = fault.events[0].link.session
+        topic = fault.topic
+        if (session, topic, fault.severity) not in found and len(found) >= MAX_FINDINGS_OF_A_RULE:
+            session, topic = None, ""
+        key = session, topic, fault.severity
+        if key not in found:
+            context = [Evidence.of(event) for event in dict.fromkeys(fault.events)][1:]
+            first = Finding(fault.rule.id, fault.severity, "", fault.expected, fault.actual, 0, [], context)
+            found[key] = session, topic, first
+        finding = found[key][2]
+        finding.count += 1
+        if finding.count <= MAX_EVIDENCE:
+            finding.evidence.append(Evidence.of(fault.events[0]))
+
+    def keyed(self) -> list[Keyed]:
+        """Sessions are named last, since one that was joined in mid-stream may log on later."""
+        entries = [entry for found in self._by_rule.values() for entry in found.values()]
+        for session, _, finding in entries:
+            finding.session = session.label if session else OTHER_SESSIONS
+        return [((each.rule, each.severity, topic, each.session), each) for _, topic, each in entries]
+
+
+def combined(parts: Iterable[Keyed], profile: Profile) -> list[Finding]:
+    """The findings of one or more runs as one list, errors first and then by time."""
+    merged: dict[Hashable, Finding] = {}
+    for key, finding in sorted(parts, key=lambda part: (_start(part[1]), part[0])):
+        kept = merged.setdefault(key, finding)
+        if kept is not finding:
+            kept.count += finding.count
+            kept.evidence = (kept.evidence + finding.evidence)[:MAX_EVIDENCE]
+        kept.waiver = profile.waivers.get(kept.rule)
+    return sorted(merged.values(), key=lambda finding: (finding.severity != ERROR, finding.waiver is not None))
+
+
+def _start(finding: Finding) -> tuple[int, str, int]:
+    first = finding.evidence[0]
+    return first.time_ns, first.file, first.frame

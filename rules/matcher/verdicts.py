@@ -1,0 +1,283 @@
+"""From the attempts that the search finds to one test's verdict in one format."""
+
+from bisect import bisect_left
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import Any
+
+from ...analyzer.kinds import TEMPLATES_OF
+from ...analyzer.message import Message, Moment
+from ...analyzer.state.link import Link
+from ..judge import Fault
+from ..result import TestVerdict
+from ..rule import ERROR
+from .definition import Plan, Test
+from .journal import Journal, serial_of
+from .plan import Atom
+from .search import Attempt, Search
+from .when import Answers
+
+_HORIZON_INTERVALS = 3
+"""An attempt that has stood still for this many keep-alive intervals is over."""
+_ATTEMPTS_WEIGHED = 2000
+
+
+@dataclass
+class Outcome:
+    verdict: TestVerdict
+    reason: str
+    plan: Plan
+    done: int
+    """How many steps the attempt shows."""
+    attempt: Attempt = field(default_factory=dict)
+    fault: Fault | None = None
+    decisive: bool = False
+    """A failure that the test's own trigger led to, and not just a step missing from a named test."""
+
+
+@dataclass(frozen=True)
+class Scene:
+    """The stretch of capture that is being searched."""
+
+    journal: Journal
+    sample: Journal
+    """Its beginning, which is enough to find a nearest miss in."""
+    answers: Answers
+    end_at: int | None
+    """When the capture ends; None if more follows."""
+    blind: bool
+    """Whether the capture's own faults may hide any message."""
+
+
+def errors_of(journal: Journal) -> dict[Link, list[Fault]]:
+    def gather() -> dict[Link, list[Fault]]:
+        by_link: dict[Link, list[Fault]] = {}
+        for fault in journal.by_kind["fault"]:
+            if fault.severity == ERROR and fault.rule.id not in journal.profile.waivers:
+                by_link.setdefault(fault.link, []).append(fault)
+        return by_link
+
+    found: dict[Link, list[Fault]] = journal.once("errors", gather)
+    return found
+
+
+def is_near_a_hole(journal: Journal, link: Link, since: int, until: int) -> bool:
+    """Whether the capture lost bytes of this Session and Firm, or of an unnamed session, between two times."""
+    until += _HORIZON_INTERVALS * link.patience
+    holes: list[Moment] = journal.once("holes", lambda: sorted(journal.by_kind[Moment.HOLE], key=lambda hole: hole.at))
+    for hole in islice(holes, bisect_left(holes, since, key=lambda hole: hole.at), None):
+        if hole.at > until:
+            break
+        if hole.link.session.identity in (None, link.session.identity):
+            return True
+    return False
+
+
+class Trial:
+    def __init__(self, test: Test, scene: Scene, format: str, named: bool) -> None:
+        self.test, self.scene, self.journal, self.named = test, scene, scene.journal, named
+        self.plans = test.plans(scene.answers, format)
+        self.planner = test.planner(scene.answers, format)
+        self.search = Search(scene.journal, trusting=named)
+        self.total = len(test.steps)
+
+    def outcome(self) -> Outcome:
+        flawed: Outcome | None = None
+        for plan in self.plans:
+            for attempt in islice(self.search.attempts(plan.drafts[-1].atoms), _ATTEMPTS_WEIGHED):
+                fault = self.fault_in(plan.drafts[-1].atoms, attempt)
+                if fault is None:
+                    return Outcome("pass", "", plan, self.total, attempt)
+                flawed = flawed or self._broke(plan, self.total, attempt, fault)
+        return flawed or self._broken_after_trigger() or self._unfinished()
+
+    def _broke(self, plan: Plan, done: int, attempt: Attempt, fault: Fault) -> Outcome:
+        reason = f"The client broke the rule {fault.rule.id}: expected {fault.expected}; saw {fault.actual}."
+        return Outcome("fail", reason, plan, done, attempt, fault, decisive=True)
+
+    def fault_in(self, atoms: Sequence[Atom], attempt: Attempt) -> Fault | None:
+        """An error in one of the attempt's own messages, or against one of the test's rules while it ran."""
+        errors = errors_of(self.journal)
+        if not errors:
+            return None
+        by_message: dict[Any, Fault] = self.journal.once(
+            "faulty", lambda: {fault.events[0]: fault for faults in errors.values() for fault in reversed(faults)}
+        )
+        provoked = [attempt[index] for index, atom in enumerate(atoms) if atom.provoked]
+        for event in attempt.values():
+            for message in (event, *getattr(event, "definitions", ())):
+                if message.from_client and message not in provoked and message in by_message:
+                    if by_message[message].rule.family != "Keep-alive":
+                        return by_message[message]
+        first, last = min(map(serial_of, attempt.values())), max(map(serial_of, attempt.values()))
+        for link in dict.fromkeys(event.link for event in attempt.values()) if self.test.rules else ():
+            for fault in self._against_the_rules(link):
+                if fault.serial > first and fault.events[0].serial <= last and fault.events[0] not in provoked:
+                    return fault
+        return None
+
+    def _against_the_rules(self, link: Link) -> list[Fault]:
+        rules, faults = self.test.rules, errors_of(self.journal).get(link, [])
+        found: list[Fault] = self.journal.once((link, rules), lambda: [f for f in faults if f.rule.id in rules])
+        return found
+
+    def _triggered(self, plan: Plan, done: int) -> Iterator[Attempt]:
+        """Attempts with this many steps, in which the trigger has happened."""
+        test, draft = self.test, plan.drafts[done]
+        if test.trigger is None or done < test.trigger:
+            return
+        if test.trigger_event is None:
+            yield from islice(self.search.attempts(draft.atoms), _ATTEMPTS_WEIGHED)
+            return
+        before = plan.drafts[test.trigger]
+        for with_event in self.planner.add([before], test.trigger_event, 0):
+            atoms = (*draft.atoms, *with_event.atoms[len(before.atoms) :][:1])
+            yield from islice(self.search.attempts(atoms), _ATTEMPTS_WEIGHED)
+
+    def _broken_after_trigger(self) -> Outcome | None:
+        trigger = self.test.trigger
+        if trigger is None or not any(map(self._against_the_rules, errors_of(self.journal))):
+            return None
+        for plan in self.plans:
+            for done in range(self.total - 1, trigger - 1, -1):
+                atoms = plan.drafts[done].atoms
+                for attempt in self._triggered(plan, done):
+                    opening = [event for i, event in attempt.items() if i >= len(atoms) or atoms[i].step <= trigger]
+                    sprung = max(opening, key=serial_of)
+                    provoked = [attempt[index] for index, atom in enumerate(atoms) if atom.provoked]
+                    for link in dict.fromkeys(event.link for event in attempt.values()):
+                        for fault in self._against_the_rules(link):
+                            concerns = fault.serial > sprung.serial and fault.events[0] not in provoked
+                            if concerns and not self._took_the_alternative(plan, done, attempt):
+                                return self._broke(plan, done, attempt, fault)
+        return None
+
+    def _took_the_alternative(self, plan: Plan, done: int, attempt: Attempt) -> bool:
+        draft = plan.drafts[done]
+        if (alternative := self.test.steps[done].get("alternative")) is None:
+            return False
+        pinned = {index: attempt[index] for index in range(len(draft.atoms))}
+        others = self.planner.add([draft], alternative, done + 1)
+        return any(next(self.search.attempts(other.atoms, pinned), None) is not None for other in others)
+
+    def _furthest(self, search: Search, start: int = 0) -> tuple[Plan, int, Attempt] | None:
+        best: tuple[Plan, int, Attempt] | None = None
+        for plan in self.plans:
+            for done in range(start if best is None else best[1] + 1, self.total):
+                attempt = next(search.attempts(plan.drafts[done].atoms), None)
+                if attempt is None:
+                    break
+                best = plan, done, attempt
+        return best
+
+    def _unfinished(self) -> Outcome:
+        trigger, gave_up = self.test.trigger, self.search.gave_up
+        found = self._furthest(self.search) if self.named else None
+        if found is None and trigger:
+            found = self._furthest(self.search, trigger)
+        if found is None:
+            whole = trigger == 0
+            found = self._furthest(self.search if whole else Search(self.scene.sample, trusting=False))
+        assert found
+        plan, done, attempt = found
+        lacking = f"step {done + 1}"
+        if gave_up:
+            reason = "The capture has too many near matches to search them all; narrow it with --session or --since."
+            return Outcome("inconclusive" if self.named else "not_exercised", reason, plan, done, attempt)
+        if self.named:
+            return self._named_but_unfinished(plan, done, lacking)
+        for candidate in self._triggered(plan, done):
+            if self._took_the_alternative(plan, done, candidate):
+                reason = f"At {lacking} the client gave another answer that the protocol allows."
+                return Outcome("not_exercised", reason, plan, done, candidate)
+            is_duty = bool(self.test.steps[done].get("duty"))
+            hidden = self._hidden_by(plan, done, candidate)
+            if hidden and (is_duty or done >= (self.test.recognised_at or 0)):
+                return Outcome("inconclusive", f"{hidden} {lacking}.", plan, done, candidate)
+            if (
+                is_duty
+                and not hidden
+                and self._had_its_chance(candidate)
+                and not self._did_anything(plan, done, candidate)
+            ):
+                reason = f"The client stayed logged on for a keep-alive interval without {lacking}."
+                return Outcome("fail", reason, plan, done, candidate, decisive=True)
+        reason = f"The nearest miss lacks {lacking}." if attempt else "Nothing in the capture matches its first step."
+        return Outcome("not_exercised", reason, plan, done, attempt)
+
+    def _named_but_unfinished(self, plan: Plan, done: int, lacking: str) -> Outcome:
+        attempts = list(islice(self.search.attempts(plan.drafts[done].atoms), _ATTEMPTS_WEIGHED))
+        latest = max(attempts, key=lambda attempt: max(map(serial_of, attempt.values()), default=0))
+        if self.scene.blind:
+            return Outcome("inconclusive", f"What the capture lacks may hold {lacking}.", plan, done, latest)
+        waits_for_client = self._next_atom(plan, done).from_client and self._had_its_chance(latest)
+        links = [link for link, _ in self.journal.last_messages()] if not latest else []
+        unfinished = self._still_open(plan, done, latest) if latest else any(link.cut_off for link in links)
+        if unfinished and not waits_for_client and not self._took_the_alternative(plan, done, latest):
+            return Outcome("inconclusive", f"The capture ends before {lacking}.", plan, done, latest)
+        return Outcome(
+            "fail", f"This capture is named as a run of the test, and it lacks {lacking}.", plan, done, latest
+        )
+
+    def _next_atom(self, plan: Plan, done: int) -> Atom:
+        return plan.drafts[-1].atoms[len(plan.drafts[done].atoms)]
+
+    def _still_open(self, plan: Plan, done: int, attempt: Attempt) -> bool:
+        """Whether the capture ends while the next step could yet come."""
+        last, end_at = max(attempt.values(), key=serial_of), self.scene.end_at
+        if end_at is None or any(isinstance(event, Moment) and event.over for event in attempt.values()):
+            return False
+        if last.link.cut_off and (self.named or end_at - last.at <= _HORIZON_INTERVALS * last.link.patience):
+            return True
+        atoms, following = plan.drafts[done].atoms, self._next_atom(plan, done)
+        reconnects = all(atom.connection != following.connection for atom in atoms)
+        identity = last.link.session.identity
+        later = [
+            link
+            for link, _ in self.journal.last_messages()
+            if link.connection.opened_at > last.at and link.session.identity == identity
+        ]
+        undecided = all(link.cut_off and link.established is None for link in later)
+        return reconnects and undecided and end_at - last.at <= _HORIZON_INTERVALS * last.link.patience
+
+    def _hidden_by(self, plan: Plan, done: int, attempt: Attempt) -> str | None:
+        first, last = min(attempt.values(), key=serial_of), max(attempt.values(), key=serial_of)
+        if is_near_a_hole(self.journal, last.link, first.at, last.at):
+            return "Lost packets may hold"
+        return "The capture ends before" if self._still_open(plan, done, attempt) else None
+
+    def _had_its_chance(self, attempt: Attempt) -> bool:
+        """Whether the client stayed logged on for one more keep-alive interval; with no step seen, since any logon."""
+        last_messages = self.journal.last_messages()
+        starts = [max(attempt.values(), key=serial_of)] if attempt else [link.established for link, _ in last_messages]
+        for start in filter(None, starts):
+            latest = last_messages.get((start.link, True))
+            if latest and start.link.outlasts(1, start, latest):
+                return True
+        return False
+
+    def _did_anything(self, plan: Plan, done: int, attempt: Attempt) -> bool:
+        """Whether the client sent the duty's kind of message at all, which makes it no case of doing nothing."""
+        kinds, first = self._next_atom(plan, done).kinds, max(attempt.values(), key=serial_of)
+        since = first.link.connection.opened_at
+        sent = (each for kind in kinds if kind in TEMPLATES_OF for each in self.journal.by_kind[kind])
+        return any(each.from_client and each.at >= since and each.link.session is first.link.session for each in sent)
+
+    def provoked(self, refusal: Message) -> bool | None:
+        """Whether a refusal is the one that this test provokes; None if the attempt is hidden before its end."""
+        hidden = False
+        for plan in self.plans:
+            atoms = plan.drafts[-1].atoms
+            for index, atom in enumerate(atoms):
+                if not atom.provoked or refusal.kind not in atom.kinds:
+                    continue
+                attempts = islice(self.search.attempts(atoms, {index: refusal}), _ATTEMPTS_WEIGHED)
+                if any(self.fault_in(atoms, attempt) is None for attempt in attempts):
+                    return True
+                least = atom.step if self.named else max(atom.step, self.test.recognised_at or self.total)
+                for done in range(self.total - 1, least - 1, -1):
+                    if found := list(islice(self.search.attempts(plan.drafts[done].atoms, {index: refusal}), 50)):
+                        hidden |= any(self._hidden_by(plan, done, attempt) for attempt in found)
+                        break
+        return None if hidden else False

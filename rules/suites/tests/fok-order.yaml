@@ -1,0 +1,8 @@
+title: FOK Order
+purpose: The client handles a fill-or-kill order that is eliminated, and one that trades.
+when: {order_entry: true, order_qualifiers: fok}
+steps:
+  - {use: limit-order, text: Send a limit fill-or-kill order., where: {TimeInForce: FillOrKill}}
+  - {include: acked-and-eliminated}
+  - {use: limit-order, text: Send another for more than 10., where: {TimeInForce: FillOrKill, OrderQty: {above: 10}}}
+  - {include: acked-and-filled}

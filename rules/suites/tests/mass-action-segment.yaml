@@ -1,0 +1,14 @@
+title: Order Mass Action Request by Market Segment ID
+purpose: The client cancels its orders on a market segment.
+when: {order_entry: true, mass_cancel: true, mass_cancel_scopes: segment}
+steps:
+  - {use: day-order, id: first}
+  - {use: acked}
+  - {use: day-order, text: Send a second., id: second}
+  - {use: acked}
+  - {use: day-order, text: Send a third.}
+  - {use: acked}
+  - {use: mass-action, text: Send a mass action for the market segment., where: {MassActionScope: MarketSegmentID}}
+  - use: mass-cancelled
+    where: {cancelled_orders: {includes_all: [$first.order, $second.order, $order.order]}}
+    shows: [MarketSegmentID, MassActionScope, MassActionResponse]

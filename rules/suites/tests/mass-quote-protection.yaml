@@ -1,0 +1,29 @@
+title: Mass Quote Protection
+purpose: The client resets quote protection after it has tripped.
+when: {mass_quote: true}
+trigger: 6
+steps:
+  - use: quotes
+    text: Send a two-sided mass quote for at least two instruments of one group, each for more than 100.
+    id: first
+    where: {sizes: {above: 100}}
+  - {use: quote-acked}
+  - use: quote
+    text: Send a two-sided mass quote for another instrument of that group.
+    id: second
+    where: {instruments: {beyond: $first.instruments}, groups: $first.groups}
+  - {use: quote-filled, text: Receive a fill., answers: [first, second], after: ack, id: fill}
+  - text: Receive the quote cancel that says protection has tripped.
+    receive: quote-cancel-ack
+    after: fill
+    where: {UnsolicitedCancelType: F}
+  - {use: quote-acked, text: Receive the second quote's reject., where: {QuoteStatus: Rejected}}
+  - use: quote
+    text: Quote the same instrument again, with MMProtectionReset set.
+    id: reset
+    where: {MMProtectionReset: 1, instruments: {includes: $second.instruments}}
+  - {use: quote-acked}
+  - use: quotes
+    text: Send a two-sided mass quote for at least two instruments of that group, with one that is new.
+    where: {instruments: {beyond: $reset.instruments}, groups: $reset.groups}
+  - {use: quote-acked}

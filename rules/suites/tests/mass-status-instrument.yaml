@@ -1,0 +1,15 @@
+title: Order Mass Status Request for an Instrument
+purpose: The client asks for the status of its orders in one instrument.
+when: {order_entry: true, mass_status: true, mass_status_scopes: instrument}
+steps:
+  - {use: day-order, id: first}
+  - {use: acked}
+  - use: day-order
+    text: Send a second for the same instrument, at a higher price.
+    id: second
+    where: {SecurityID: $first.SecurityID, Price: {above: $first.Price}}
+  - {use: acked}
+  - use: mass-status
+    text: Ask for the status of that instrument's orders.
+    where: {MassStatusReqType: Instrument, SecurityID: $first.SecurityID}
+  - {include: two-statuses}

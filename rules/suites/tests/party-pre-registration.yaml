@@ -1,0 +1,15 @@
+title: Pre-Registration of Administrative Information in Service Gateway
+purpose: The client registers party details with the Service Gateway, and lists them.
+when: {party_details: pre-registered}
+formats: pre-registered
+steps:
+  - {use: negotiate, text: Send Negotiate to the Service Gateway., not_checked: that the address is the Service Gateway's}
+  - {include: negotiated-logon}
+  - {use: define-party, text: Register a party definition., where: {PartyDetailsListReqID: {not: 0}}}
+  - {use: party-defined}
+  - {text: Ask for the list of definitions., send: party-list-request, id: list}
+  - text: Receive the list, to its last fragment.
+    receive: party-list-report
+    answers: list
+    where: {LastFragment: 1}
+    shows: [TotNumParties, LastFragment]

@@ -1,0 +1,18 @@
+title: Primary Gateway Connection Enforcement
+layer: session
+purpose: The client moves to the other gateway when the one that it tries first refuses its logon.
+rules: [Logon, Client's numbers]
+trigger: 3
+steps:
+  - {text: Send Negotiate or Establish to the primary gateway., send: [negotiate, establish], id: first}
+  - text: Receive a refusal.
+    receive: [negotiation-reject, establishment-reject, terminate]
+    where: {refuses_logon: true}
+    provoked: true
+  - text: Log on to the other gateway.
+    send: [negotiate, establish]
+    connection: any
+    where: {gateway: {not: $first.gateway}}
+  - {text: Receive the EstablishmentAck., receive: establishment-ack, where: {FaultToleranceIndicator: {not: Backup}}}
+  - {include: heartbeats-and-logoff}
+departs: A Terminate counts as a refusal, since CME may answer a logon with one.

@@ -1,0 +1,15 @@
+title: Re-Setting UUID
+layer: session
+purpose: When CME will not resume its UUID, the client negotiates a new one.
+rules: [uuid-reused, uuid-not-increasing, uuid-mismatch, logon-order, signature-invalid, sequence-not-reset]
+trigger: 2
+steps:
+  - {use: establish, id: refused, provoked: true}
+  - {use: receive-terminate, where: {refuses_logon: true}, provoked: true}
+  - use: negotiate
+    text: Send Negotiate with a new UUID.
+    connection: any
+    where: {segment: $refused.segment}
+  - {include: negotiated-logon}
+  - {include: heartbeats}
+departs: The Negotiate may come on a new TCP connection to the same gateway, since a Terminate closes the old one.

@@ -1,0 +1,41 @@
+title: Spread Complete Order
+purpose: The client handles a spread order's elimination, its fills by leg, a bust, and corrections.
+when: {order_entry: true, spreads: true}
+trigger: 8
+steps:
+  - {use: limit-order, text: Send a limit order for a spread., id: first, where: {spread: true}}
+  - {use: eliminated}
+  - {use: one-lot-spread, text: Send a limit order for 1 of the spread.}
+  - {use: acked}
+  - text: Receive the spread's complete fill.
+    receive: spread-fill
+    about: order
+    where: {OrdStatus: Filled}
+    shows: [OrdStatus, LastPx, OrderQty]
+  - {text: Receive the first leg's fill., receive: leg-fill, about: order, shows: [LastPx]}
+  - {text: Receive the second leg's fill., receive: leg-fill, about: order, shows: [LastPx]}
+  - text: Receive the trade's cancellation, for the spread and for each leg.
+    any_order:
+      - {receive: spread-addendum, about: order, where: {ExecType: TradeCancel}}
+      - {receive: leg-addendum, about: order, where: {ExecType: TradeCancel}, count: 2}
+  - {use: one-lot-spread, text: Send four limit orders for 1., count: 4, when: {suite: cgw}}
+  - {use: one-lot-spread, text: Send another limit order for 1., when: {suite: brokertec}}
+  - text: Receive the fills of the spread and of its legs, for each order.
+    any_order:
+      - {receive: spread-fill, for_each: order, about: each}
+      - {receive: leg-fill, for_each: order, about: each, count: 2}
+  - {use: leg-corrected, text: Receive a correction of one leg of the first., about: order#1, when: {suite: cgw}}
+  - text: Receive a correction of the spread and one leg of the second.
+    when: {suite: cgw}
+    any_order: [{use: spread-corrected, about: order#2}, {use: leg-corrected, about: order#2}]
+  - text: Receive a correction of the spread and both legs of the third.
+    when: {suite: cgw}
+    any_order: [{use: spread-corrected, about: order#3}, {use: leg-corrected, about: order#3, count: 2}]
+  - use: leg-corrected
+    text: Receive a correction of both legs of the fourth.
+    about: order#4
+    count: 2
+    when: {suite: cgw}
+  - text: Receive a correction of the spread and both legs.
+    when: {suite: brokertec}
+    any_order: [{use: spread-corrected, about: order}, {use: leg-corrected, about: order, count: 2}]

@@ -1,0 +1,28 @@
+import json
+
+import pytest
+from click.testing import CliRunner
+from hypothesis import HealthCheck, settings
+
+from ilinkcert.cli.main import main
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def cli():
+    """Runs the command in this process. A traceback fails the test."""
+
+    def run(*arguments, input=None):
+        return CliRunner().invoke(main, [str(each) for each in arguments], input=input, catch_exceptions=False)
+
+    return run
+
+
+@pytest.fixture
+def report(cli):
+    """The JSON report of `certify` or `audit`."""
+    return lambda *arguments: json.loads(cli(*arguments, "--format", "json").stdout)

@@ -1,14 +1,24 @@
 """Messages and session summaries, with no verdict."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator
+from itertools import chain
 
 from ..analyzer.message import Message
+from ..analyzer.message_types import known_templates, template_ids
 from ..analyzer.notes import Note
+from ..analyzer.order_trail import Birth, OrderTrail
 from ..analyzer.selection import When
 from ..analyzer.state.tracker import Observer
 from ..analyzer.summary import SessionSummary
+from ..sbe.catalog import Catalog
+from ..sbe.inputs import InputError
+from ..sbe.layout import Template
 from .files import Paths
+from .pipes import Rereadable
 from .run import Progress, Reading, Request
+
+Types = int | str | Iterable[int | str]
+"""Template ids, template names with or without their numbers, and kinds."""
 
 
 class _Collector(Observer):
@@ -19,25 +29,71 @@ class _Collector(Observer):
         self.messages.append(message)
 
 
+class Messages(Iterator[Message]):
+    """A stream of messages. It has already read as far as the first, so unusable input has raised its error by now."""
+
+    def __init__(self, batches: Generator[list[Message], None, None], templates: list[Template]) -> None:
+        first = next(filter(None, batches), [])
+        self.empty = not first
+        self.templates = templates
+        """Every edition of the templates that its messages can have."""
+        self.close = batches.close
+        """Lets go of the files before the stream has run out."""
+        self._messages = chain(first, chain.from_iterable(batches))
+
+    def __iter__(self) -> Iterator[Message]:
+        return self._messages
+
+    def __next__(self) -> Message:
+        return next(self._messages)
+
+
 def read_messages(
     captures: Paths,
     *,
+    types: Types = (),
+    order: int | str | None = None,
     schema: Paths | None = None,
     session: str | Iterable[str] | None = None,
     since: When = None,
     until: When = None,
     notes: list[Note] | None = None,
     progress: Progress | None = None,
-) -> Iterator[Message]:
-    """Streams the messages in the order of cause and effect. What is wrong with the capture is added to `notes`."""
-    request, collector = Request(captures, schema, session, since, until), _Collector()
-    reading = Reading(request.job, collector)
-    for _ in reading.steps(progress):
-        yield from collector.messages
-        collector.messages.clear()
-    whole = request.conclude([reading.read])
-    if notes is not None:
-        notes += whole.notes.sorted()
+) -> Messages:
+    """Streams the messages in the order of cause and effect. What is wrong with the capture is added to `notes`.
+
+    `order` is a ClOrdID or an OrderID, and keeps the whole life of each order that has it.
+    """
+    words = [str(each) for each in ([types] if isinstance(types, int | str) else types or ())]
+    if order == "":
+        raise InputError("the order to follow is empty; give a ClOrdID or an OrderID")
+    templates: list[Template] = []
+
+    def batches() -> Generator[list[Message], None, None]:
+        with Rereadable(captures, needed=order is not None) as source:
+            request, collector, trail = Request(source.paths, schema, session, since, until), _Collector(), None
+            catalog = Catalog(request.job.schemas)
+            ids = template_ids(catalog, words)
+            templates.extend(each for each in known_templates(catalog) if not words or each.id in ids)
+            if order is not None:
+                births: set[Birth] = set()
+                scout, trail = OrderTrail(str(order), births), OrderTrail(str(order), births)
+                for _ in Reading(request.job, judge=scout).steps(progress):
+                    scout.serials.clear()
+                del scout
+            reading = Reading(source.renamed(request.job), collector, judge=trail)
+            for _ in reading.steps(progress):
+                batch, collector.messages = collector.messages, []
+                if trail:
+                    batch = [message for message in batch if message.serial in trail.serials]
+                    trail.serials.clear()
+                yield [message for message in batch if message.shape.template.id in ids] if words else batch
+            request.job = source.renamed(request.job)
+            whole = request.conclude([reading.read])
+            if notes is not None:
+                notes.extend(source.notes(whole.notes.sorted()))
+
+    return Messages(batches(), templates)
 
 
 def sessions(

@@ -1,0 +1,77 @@
+"""`decode`."""
+
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ..analyzer.kinds import TEMPLATES_OF
+from ..analyzer.notes import Note
+from ..api.reading import read_messages
+from ..reports.messages import FORMAT_OF_SUFFIX, MESSAGE_FORMATS, write_messages
+from ..reports.wording import printable
+from .destination import STANDARD_OUTPUT, check_destination, is_terminal, opened
+from .options import reads_captures
+from .screen import progress_bar, tell_notes
+
+
+def _format_of(output: str) -> str:
+    suffix = Path(output).suffix.lower()
+    if suffix and suffix not in FORMAT_OF_SUFFIX:
+        raise click.UsageError(f"{printable(output)}: give --format, or end the name in {', '.join(FORMAT_OF_SUFFIX)}")
+    return FORMAT_OF_SUFFIX.get(suffix, "text")
+
+
+def _complete_types(context: click.Context, parameter: click.Parameter, typed: str) -> list[str]:
+    return [kind for kind in TEMPLATES_OF if kind.startswith(typed)]
+
+
+@click.command("decode", short_help="Print messages, or write them as a table.")
+@reads_captures
+@click.option(
+    "--type",
+    "types",
+    metavar="TYPE",
+    multiple=True,
+    shell_complete=_complete_types,
+    help="Only this template or kind: 514, NewOrderSingle or new-order. May be repeated.",
+)
+@click.option("--order", metavar="ID", help="Only the life of the order with this ClOrdID or OrderID.")
+@click.option("--format", type=click.Choice(MESSAGE_FORMATS, case_sensitive=False), help="The default is text.")
+@click.option(
+    "--output",
+    "-o",
+    type=click.Path(allow_dash=True),
+    default=STANDARD_OUTPUT,
+    help="Write here, in the format of the suffix: .txt, .jsonl, .csv or .parquet.",
+)
+@click.option("--show-credentials", is_flag=True, help="Do not mask HMAC signatures and access key ids.")
+def decode_command(format: str | None, output: str, show_credentials: bool, **options: Any) -> None:
+    """Decode the iLink 3 messages in captures, with no verdict.
+
+    A CAPTURE is a file, a folder, or - for standard input. Several are merged by time.
+
+    \b
+    Examples:
+      ilinkcert decode session.pcap
+      ilinkcert decode session.pcap --order ORD1
+      ilinkcert decode captures/ --type fill --since 2026-03-02 -o fills.csv
+      ilinkcert decode today.pcap.zst --format jsonl | jq .fields.ClOrdID
+    """
+    format = format or _format_of(output)
+    check_destination(output, options["captures"] + options["schema"], "Parquet" if format == "parquet" else None)
+    notes: list[Note] = []
+    with (
+        progress_bar(not is_terminal(output)) as progress,
+        closing(read_messages(**options, notes=notes, progress=progress)) as messages,
+        opened(output) as file,
+    ):
+        write_messages(file, format, messages, messages.templates, show_credentials)
+        file.flush()
+    tell_notes(notes)
+    if messages.empty:
+        asked = [f"--type {each}" for each in options["types"]] + [f"--order {options['order']}"] * bool(
+            options["order"]
+        )
+        click.echo(printable(f"No message matches {' '.join(asked)}."), err=True)

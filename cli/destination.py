@@ -1,0 +1,27 @@
+"""Where a command that streams its result writes it: a file, or standard output."""
+
+import sys
+from collections.abc import Iterable
+from contextlib import AbstractContextManager, nullcontext
+from typing import BinaryIO
+
+import click
+
+from ..api.outputs import atomic, check_output
+
+STANDARD_OUTPUT = "-"
+
+
+def is_terminal(output: str) -> bool:
+    return output == STANDARD_OUTPUT and sys.stdout.isatty()
+
+
+def check_destination(output: str, inputs: Iterable[str | None], binary_format: str | None) -> None:
+    if binary_format and is_terminal(output):
+        raise click.UsageError(f"{binary_format} is not for a terminal; give --output FILE, or redirect it")
+    if output != STANDARD_OUTPUT:
+        check_output(output, inputs)
+
+
+def opened(output: str) -> AbstractContextManager[BinaryIO]:
+    return nullcontext(sys.stdout.buffer) if output == STANDARD_OUTPUT else atomic(output)

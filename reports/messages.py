@@ -1,0 +1,34 @@
+"""Messages in any of the decode formats. Parquet loads its library only when asked for."""
+
+from collections.abc import Iterable
+from typing import BinaryIO
+
+from ..analyzer.message import Message
+from ..sbe.layout import Template
+from .columns import columns_of
+from .messages_csv import csv_rows
+from .messages_jsonl import jsonl_lines
+from .messages_text import text_blocks
+from .spelling import encoded
+
+MESSAGE_FORMATS = ("text", "jsonl", "csv", "parquet")
+FORMAT_OF_SUFFIX = {".txt": "text", ".jsonl": "jsonl", ".ndjson": "jsonl", ".csv": "csv", ".parquet": "parquet"}
+
+
+def write_messages(
+    file: BinaryIO, format: str, messages: Iterable[Message], templates: Iterable[Template], show_credentials: bool
+) -> None:
+    """`templates` are those that the messages can have; they give a table its columns."""
+    match format:
+        case "text":
+            file.writelines(encoded(text_blocks(messages, show_credentials)))
+        case "jsonl":
+            file.writelines(encoded(jsonl_lines(messages, show_credentials)))
+        case "csv":
+            file.writelines(encoded(csv_rows(messages, columns_of(templates), show_credentials)))
+        case "parquet":
+            from .messages_parquet import write_parquet
+
+            write_parquet(file, messages, columns_of(templates), show_credentials)
+        case _:
+            raise ValueError(f"the formats are {', '.join(MESSAGE_FORMATS)}, not {format!r}")

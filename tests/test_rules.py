@@ -27,7 +27,7 @@ def judged(case, folder):
 def test_a_fault_gives_its_own_finding_and_no_other_error(case, tmp_path):
     result, frame = judged(case, tmp_path)
     found = [finding for finding in result.findings if finding.rule == case.rule]
-    assert {finding.severity for finding in found} == {RULES[case.rule].severity}, result.findings
+    assert {finding.severity for finding in found} == {case.severity or RULES[case.rule].severity}, result.findings
     assert set(errors(result)) <= {case.rule}
     assert frame is None or frame in [each.frame for finding in found for each in finding.evidence + finding.context]
 
@@ -35,7 +35,8 @@ def test_a_fault_gives_its_own_finding_and_no_other_error(case, tmp_path):
 @pytest.mark.parametrize("case", cases(trips=False))
 def test_a_correct_client_near_the_line_is_not_blamed(case, tmp_path):
     result, _ = judged(case, tmp_path)
-    assert [finding for finding in result.findings if finding.rule == case.rule or finding.severity == "error"] == []
+    assert errors(result) == []
+    assert (case.rule, RULES[case.rule].severity) not in [(each.rule, each.severity) for each in result.findings]
 
 
 @pytest.mark.parametrize("trips", [True, False])

@@ -23,9 +23,14 @@ class Logons:
         self.numbering = numbering
 
     def request(self, message: Message) -> None:
+        """A request that repeats one already accepted leaves the phase as it is."""
         link = message.link
-        link.logon, link.logon_reply, link.terminate = message, None, None
         link.session.last_timestamp = message["RequestTimestamp"] or 0
+        if link.phase is Phase.ESTABLISHED and link.established and message.kind == "establish":
+            return
+        if message.kind == "negotiate" and link.negotiated == message["UUID"]:
+            return
+        link.logon, link.logon_reply, link.terminate = message, None, None
         if message.kind == "negotiate":
             link.phase, link.negotiated, link.interval = Phase.NEGOTIATING, None, None
         else:
@@ -76,8 +81,10 @@ class Logons:
             self.numbering.client_resumes(flow, resumes_at)
         self._announce(message, flow)
         session.request, flow.unused, flow.doubted_serial = None, False, message.serial
+        if session.doubted:
+            session.book.doubt()
+        session.book.reconnected()
         session.doubted, session.logged_on_at = False, link.connection.opened_at
-        session.book.doubt()
 
     def ends_unseen(self, session: Session, serial: int) -> None:
         """A connection has stopped without the capture showing its end, so its last messages may be missing too."""

@@ -8,8 +8,10 @@ MAX_ORDERS = 150_000
 
 _IMMEDIATE = (3, 4)
 """Fill and kill, fill or kill: such an order never rests."""
+_GOOD_TILL = (1, 6)
+"""Cancel on Disconnect spares these."""
 _FILLED = 2
-_NEW = picks("ClOrdID", "Side", "SecurityID", "TimeInForce")
+_NEW = picks("ClOrdID", "Side", "SecurityID", "TimeInForce", "DisplayQty")
 _AMEND = picks("OrderID", "ClOrdID", "OFMOverride", "OrigOrderUser")
 _REPORT = picks("OrderID", "ClOrdID", "SecurityID", "PossRetransFlag")
 _FILL = picks("OrderID", "OrdStatus")
@@ -20,9 +22,11 @@ class Order:
     __slots__ = (
         "clordid",
         "era",
+        "iceberg",
         "id",
         "ifm",
         "ifm_era",
+        "lasts",
         "rests",
         "security",
         "sent_at",
@@ -32,10 +36,11 @@ class Order:
         "side",
     )
 
-    def __init__(self, clordid: str, side: int, security: int, rests: bool, message: Message) -> None:
-        self.clordid, self.side, self.security = clordid, side, security
-        self.rests = rests
+    def __init__(self, message: Message, clordid: str, side: int, security: int, time_in_force: int, shown: int = 0):
+        self.clordid, self.side, self.security, self.iceberg = clordid, side, security, bool(shown)
+        self.rests = time_in_force not in _IMMEDIATE
         """False for an immediate order, and once the client has asked to cancel or rename it."""
+        self.lasts = time_in_force in _GOOD_TILL
         self.seq, self.serial = message.seq or 0, message.serial
         self.sent_at: int | None = message.at
         self.id: int | None = None
@@ -54,31 +59,35 @@ class Book:
         self.by_id: dict[int, Order] = {}
         self.era = 0
         """Advances whenever orders may have ended without the capture showing it."""
+        self.last_doubt = 0
         self.overflowed: Message | None = None
 
     def doubt(self) -> None:
+        self.last_doubt = self.era = self.era + 1
+
+    def reconnected(self) -> None:
+        """Only good-till orders are sure to have outlived the last connection."""
         self.era += 1
 
     def surely_working(self, order: Order) -> bool:
-        return order.era == self.era and order.rests
+        return order.rests and order.era >= (self.last_doubt if order.lasts else self.era)
 
     def fixed_ifm(self, order: Order) -> int | None:
         """The OFMOverride that the order's first replace fixed, if that replace surely counts."""
         return order.ifm if order.ifm_era in (None, self.era) else None
 
     def new_order(self, message: Message) -> None:
-        clordid, side, security, time_in_force = _NEW[message.shape](message.raw)
-        message.order = self._open(message, clordid, side, security, time_in_force not in _IMMEDIATE)
+        message.order = self._open(message, Order(message, *_NEW[message.shape](message.raw)))
 
     def cross(self, message: Message) -> None:
         for clordid, side in message.entries("NoSides", "ClOrdID", "Side"):
-            self._open(message, clordid, side, message["SecurityID"], rests=False)
+            self._open(message, Order(message, clordid, side, message["SecurityID"], _IMMEDIATE[0]))
 
-    def _open(self, message: Message, clordid: str, side: int, security: int, rests: bool) -> Order:
-        earlier = self.by_clordid.get(clordid)
+    def _open(self, message: Message, order: Order) -> Order:
+        earlier = self.by_clordid.get(order.clordid)
         if earlier and message.repeat:
             return earlier
-        order = self.by_clordid[clordid] = Order(clordid, side, security, rests, message)
+        self.by_clordid[order.clordid] = order
         if earlier:
             order.shadowed = earlier.shadowed if earlier.id is None and earlier.shadowed else earlier
             order.shadowed.shadowed = None
@@ -143,11 +152,13 @@ class Book:
             self.by_clordid[clordid] = order
 
     def amendment_refused(self, message: Message) -> None:
-        order, _ = self._reported(message)
-        if order:
-            order.era = _NEVER
-            if order.ifm_era is not None:
-                order.ifm = None
+        if order := self._reported(message)[0]:
+            self._refuse_amendment(order)
+
+    def _refuse_amendment(self, order: Order) -> None:
+        order.era = _NEVER
+        if order.ifm_era is not None:
+            order.ifm = None
 
     def filled(self, message: Message) -> None:
         order_id, status = _FILL[message.shape](message.raw)
@@ -171,13 +182,13 @@ class Book:
             self.ended(message)
 
     def business_rejected(self, message: Message) -> None:
-        """Removes the order that it refuses, which is among the latest."""
-        self.doubt()
-        number = message["RefSeqNum"]
-        for order in islice(reversed(self.by_clordid.values()), 64):
-            if order.id is None and order.seq == number:
-                self._remove(order)
-                break
+        order = message.request.order if message.request else None
+        if order is None:
+            self.doubt()
+        elif order.id is None:
+            self._remove(order)
+        else:
+            self._refuse_amendment(order)
 
     def mass_cancelled(self, message: Message) -> None:
         self.doubt()

@@ -1,6 +1,6 @@
 """Finding the client's request that each of the exchange's messages answers."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable
 from itertools import islice
 
 from ..message import Message, picks
@@ -16,7 +16,6 @@ _ECHOED_FIELD = {
     "quote-request": "QuoteReqID",
     "security-definition": "SecurityReqID",
     "party-definition": "PartyDetailsListReqID",
-    "party-list-request": "PartyDetailsListReqID",
     "cross": "CrossID",
     "retransmit-request": "FromSeqNo",
 }
@@ -28,13 +27,11 @@ _ANSWERS = {
     "quote-request-ack": ("quote-request",),
     "security-definition-response": ("security-definition",),
     "party-definition-ack": ("party-definition",),
-    "party-list-report": ("party-list-request",),
     "retransmission": ("retransmit-request",),
 }
 _QUOTE_REPORTS = ("fill", "spread-fill", "addendum", "spread-addendum")
 _REFERENCES = ("OrderRequestID", "SecurityReqID", "CrossID", "QuoteID", "MassStatusReqID", "OrdStatusReqID")
 _QUOTE_FILL = picks("SecurityID", "ClOrdID")
-_RECENT = 256
 
 
 class Pairing:
@@ -42,16 +39,10 @@ class Pairing:
 
     def __init__(self) -> None:
         self._requests: dict[Hashable, Message] = {}
-        self._recent: dict[Hashable, list[Message]] = {}
 
     def request(self, message: Message) -> None:
         session, kind = message.link.session, message.shape.kind
         scope = session.identity or session
-        if message.shape.business:
-            recent = self._recent.setdefault(scope, [])
-            recent.append(message)
-            if len(recent) > 2 * _RECENT:
-                del recent[:_RECENT]
         if kind not in _ECHOED_FIELD:
             return
         self._requests[scope, kind, message[_ECHOED_FIELD[kind]]] = message
@@ -70,14 +61,12 @@ class Pairing:
         elif kind in _QUOTE_REPORTS and message.order is None:
             security, clordid = _QUOTE_FILL[message.shape](message.raw)
             message.request = self._requests.get((scope, security, clordid))
-        elif kind == "business-reject":
-            message.request = _rejected(message, reversed(self._recent.get(scope, [])))
 
 
-def _rejected(reject: Message, latest_first: Iterable[Message]) -> Message | None:
+def rejected_by(reject: Message) -> Message | None:
     """By RefSeqNum; if that is null, by the id that the reject echoes; failing both, the latest of its MsgType."""
     number, reference, message_type = reject["RefSeqNum"], reject["BusinessRejectRefID"], reject["RefMsgType"]
-    for message in latest_first:
+    for message in reversed(reject.link.session.recent):
         if number is not None:
             if message.seq == number:
                 return message

@@ -1,5 +1,7 @@
 """A Session and Firm on one market segment, across its connections."""
 
+from collections import deque
+
 from ..capture.packet import SECOND
 from ..message import Message
 from .flow import Flow, Gap, Request
@@ -7,6 +9,7 @@ from .link import Link
 from .orders import Book
 
 MAX_FLOWS = 16
+RECENT_REQUESTS = 128
 MAX_UUIDS = 100_000
 
 _WEEK_NS = 7 * 86_400 * SECOND
@@ -48,6 +51,8 @@ class Session:
         self.logged_on_at = 0
         self.broke_off_at: int | None = None
         """When the exchange last dropped it, or it gave up on a silent exchange."""
+        self.recent: deque[Message] = deque(maxlen=RECENT_REQUESTS)
+        """The client's latest business messages."""
         self.book = Book()
         self.protection: Message | None = None
         """The exchange's notice that quote protection has tripped, until it is reset."""
@@ -80,6 +85,7 @@ class Session:
         self.week, self.earlier_week, self.links = week, True, [link]
         self.flows, self.gaps, self.request, self.protection, self.broke_off_at = {}, [], None, None, None
         self.book = Book()
+        self.recent.clear()
 
     def take_over(self, other: "Session") -> None:
         """The other address was this same segment, which has failed over."""

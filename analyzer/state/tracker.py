@@ -13,7 +13,7 @@ from .link import Link, Phase, Settings
 from .logon import Logons
 from .numbering import Numbering, flow_of, write_off
 from .orders import BOOK_UPDATES, MAX_ORDERS
-from .pairing import Pairing
+from .pairing import Pairing, rejected_by
 from .parties import Parties
 
 _LOGON_REQUESTS = ("negotiate", "establish")
@@ -101,13 +101,15 @@ class Tracker:
             else:
                 self._unusual(message)
             kind = shape.kind
-            if link.definitions and message.from_client and kind not in _NOT_ORDERS:
-                message.definitions, link.definitions = link.definitions, []
-            if not (message.repeat and not message.from_client) and shape.from_client is message.from_client:
-                if kind in BOOK_UPDATES:
-                    BOOK_UPDATES[kind](link.session.book, message)
+            if message.from_client:
+                link.session.recent.append(message)
+                if link.definitions and kind not in _NOT_ORDERS:
+                    message.definitions, link.definitions = link.definitions, []
+            if shape.from_client is message.from_client and (message.from_client or not message.repeat):
                 if kind in self._business_layer:
                     self._business_layer[kind](message)
+                if kind in BOOK_UPDATES:
+                    BOOK_UPDATES[kind](link.session.book, message)
         if self.pairing:
             (self.pairing.request if message.from_client else self.pairing.answer)(message)
         self.observer.after(message)
@@ -254,7 +256,11 @@ class Tracker:
         if link.established and (ending is None or not ending.from_client or ending["ErrorCodes"]):
             link.session.broke_off_at = moment.at
         if link.flow and link.phase is not Phase.TERMINATED:
-            link.flow.allow_rewind(moment.serial)  # The exchange may not have read the client's last messages.
+            # Either side may not have read the other's last messages.
+            link.flow.allow_rewind(moment.serial)
+            link.flow.received_from = link.flow.exchange_next
+        if link.session.identity is None:
+            link.session.recent.clear()
         if link.session.request and link.session.request.message.link is link:
             link.session.request = None
 
@@ -312,7 +318,7 @@ def _calm_until(link: Link) -> int:
 
 def _business_reject(message: Message) -> None:
     link = message.link
-    link.definitions_sure = False
+    link.definitions_sure, message.request = False, rejected_by(message)
     if link.flow and message["RefSeqNum"] is None:  # The exchange did not count the message.
         link.flow.allow_rewind(message.serial)
 

@@ -93,7 +93,7 @@ def _answer_to_not_applied(judge: Judge, message: Message, flow: Flow, number: i
 def _starts_at_one(judge: Judge, message: Message) -> None:
     link, number = message.link, message["NextSeqNo"]
     flow = link.session.flows.get(message["UUID"])
-    if flow and flow.unused and number != 1 and (number or link.negotiated):
+    if flow and flow.unused and number != 1 and link.negotiated == flow.uuid:
         judge.report(SEQUENCE_NOT_RESET, message, "NextSeqNo 1 for a new UUID", f"NextSeqNo {number}")
 
 

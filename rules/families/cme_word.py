@@ -19,26 +19,25 @@ BUSINESS_REJECT = family.rule(
     source="CME Client Systems Wiki: Business Reject",
     refusal=True,
 )
+_ABOUT_A_PAIR = (121, 123, 129)
 
 
 @family.after("business-reject")
 def _rejected(judge: Judge, message: Message) -> None:
-    reason, number = message["BusinessRejectReason"], message["RefSeqNum"]
+    reason, number, request = message["BusinessRejectReason"], message["RefSeqNum"], message.request
     words, cause = BUSINESS_REJECTS.get(reason, UNLISTED)
     if cause is not Cause.CLIENT or message.repeat:
         return
-    link, memory = message.link, judge.memory(message.link)
-    recent = memory.last_error and not link.outlasts(1, memory.last_error.events[0], message)
-    partner = (
-        reason in _ABOUT_A_PAIR and not {number - 1, number + 1}.isdisjoint(memory.faulty_numbers) if number else False
-    )
-    if (recent if number is None else number in memory.faulty_numbers) or partner:
-        return
-    actual = code_in_words(message, reason, words) + (f", for SeqNum {number}" if number is not None else "")
-    judge.report(BUSINESS_REJECT, message, "a request that CME accepts", actual, topic=str(reason))
+    memory, last = judge.memory(message.link), judge.memory(message.link).last_error
+    if number is None:
+        explained = last is not None and not message.link.outlasts(1, last.events[0], message)
+    else:
+        neighbours = (number - 1, number + 1) if reason in _ABOUT_A_PAIR else ()
+        explained = not memory.faulty_numbers.keys().isdisjoint((number, *neighbours))
+    if not explained:
+        actual = code_in_words(message, reason, words) + (f", for SeqNum {number}" if number is not None else "")
+        judge.report(BUSINESS_REJECT, message, "a request that CME accepts", actual, request, topic=str(reason))
 
-
-_ABOUT_A_PAIR = (121, 123, 129)
 
 RATE_LIMIT_HIT = family.rule(
     "rate-limit-hit",

@@ -127,11 +127,7 @@ def _rejected(judge: Judge, message: Message) -> None:
     link, code = message.link, message["ErrorCodes"]
     memory, open_request = judge.memory(link), link.session.request
     request = memory.settled.get("request")
-    if (
-        memory.last_error
-        and memory.last_error.rule.id.startswith("retransmit-")
-        and request in memory.last_error.events
-    ):
+    if memory.last_error and memory.last_error.events[0] is request:
         return
     looked_right = False
     if open_request and code in _VISIBLE_IN_THE_REQUEST:

@@ -3,6 +3,7 @@
 import re
 
 from ...analyzer.message import Message
+from ...analyzer.state.orders import Order
 from ...analyzer.state.parties import PARTY_ID, party_ids
 from ..judge import Judge
 from ..rule import ERROR, WARNING, Family, client_business, has_field
@@ -74,10 +75,27 @@ CLORDID_DUPLICATE = family.rule(
 
 @family.after("new-order")
 def _duplicate(judge: Judge, message: Message) -> None:
-    order = message.order
-    if order and order.shadowed and not message.repeat and message.link.session.book.surely_working(order.shadowed):
-        actual = f"ClOrdID {order.clordid!a}, which the working order {order.shadowed.id} has"
-        judge.report(CLORDID_DUPLICATE, message, "a ClOrdID that no working order has", actual)
+    if message.order and message.order.shadowed:
+        _shares_an_id(judge, message, message.order)
+
+
+@family.after("cross")
+def _duplicate_side(judge: Judge, message: Message) -> None:
+    for (clordid,) in message.entries("NoSides", "ClOrdID"):
+        if side := message.link.session.book.by_clordid.get(clordid):
+            _shares_an_id(judge, message, side)
+
+
+def _shares_an_id(judge: Judge, message: Message, order: Order) -> None:
+    working = order.shadowed
+    if working is None or message.repeat or not message.link.session.book.surely_working(working):
+        return
+    actual = f"ClOrdID {order.clordid!a}, which the working order {working.id} has"
+    # A convenience gateway reaches every segment, and the wire does not say which one an instrument is on.
+    one_segment = working.security == order.security or judge.profile.futures is False
+    actual += "" if one_segment else ", unless its instrument is on another market segment"
+    severity = ERROR if one_segment else WARNING
+    judge.report(CLORDID_DUPLICATE, message, "a ClOrdID that no working order has", actual, severity=severity)
 
 
 PARTY_DETAILS_MISSING = family.rule(
@@ -101,6 +119,7 @@ PARTY_DETAILS_INVALID = family.rule(
 _TAKE_UP_FIRM = 96
 _MAX_IDS_LISTED = 175
 _SIDES_OF_A_CROSS = 2
+_SELF_MATCH_DIGITS = 7
 
 
 @family.after(lambda shape: client_business(shape) and shape.kind not in ("party-definition", "party-list-request"))
@@ -135,6 +154,13 @@ def _definition(judge: Judge, message: Message) -> None:
         judge.report(PARTY_DETAILS_INVALID, message, expected, f"only roles {roles}", topic="give-up")
     if message["PartyDetailsListReqID"] == 0 and message["ListUpdateAction"] == "D":
         judge.report(PARTY_DETAILS_INVALID, message, "ListUpdateAction 'A' on demand", "'D'", topic="action")
+
+
+@family.steady("party-definition", reads=("SelfMatchPreventionID",))
+def _self_match_id(judge: Judge, message: Message) -> None:
+    if (id := message["SelfMatchPreventionID"]) and len(str(id)) != _SELF_MATCH_DIGITS:
+        expected = f"a SelfMatchPreventionID of {_SELF_MATCH_DIGITS} digits, as CME issues them"
+        judge.report(PARTY_DETAILS_INVALID, message, expected, str(id), topic="self-match", severity=WARNING)
 
 
 @family.after("party-list-request")

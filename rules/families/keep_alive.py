@@ -83,19 +83,34 @@ def _exchange_silent(judge: Judge, now: Event) -> None:
         return
     if not link.outlasts(1, heard, now):
         return
-    silence = seconds(now.at - heard.at)
-    gives_up = now.from_client and (_ends_for_silence(now) or (now.kind == "terminate" and link.reaches(2, heard, now)))
-    awake = now.from_client or (link.last_client is not None and link.outlasts(1, heard, link.last_client))
-    awake &= link.last_client is not None and not link.outlasts(2, link.last_client, now)
-    if warning is None and awake and (gives_up or link.outlasts(2, heard, now)):
+    silence, sent = f"{seconds(now.at - heard.at)} of silence from CME", link.last_client
+    ends = now.from_client and now.kind in ("terminate", Moment.DISCONNECT) and link.reaches(2, heard, now)
+    # A client that is silent too has one fault, and that is its missing heartbeats.
+    awake = sent is not None and not link.outlasts(2, sent, now) and (now.from_client or link.outlasts(1, heard, sent))
+    if (
+        warning is None
+        and awake
+        and (ends or (now.from_client and _ends_for_silence(now)) or link.outlasts(2, heard, now))
+    ):
         expected = "a Sequence with KeepAliveIntervalLapsed = 1"
-        _once(judge, "flag", heard, LAPSE_NOT_FLAGGED, expected, f"none in {silence} of silence from CME", heard, now)
-    hangs_up = now.from_client and now.kind == Moment.DISCONNECT and link.reaches(2, heard, now)
-    if (warning or awake) and (link.outlasts(3, heard, now) or (warning and hangs_up)):
-        actual = f"{'a disconnect without one after' if hangs_up else 'none in'} {silence} of silence from CME"
-        _once(judge, "terminate", heard, LAPSE_NOT_TERMINATED, "a Terminate", actual, heard, warning or now, now)
-        if link.last_client:
-            judge.memory(link).settled["heartbeat"] = link.last_client
+        _once(judge, "flag", heard, LAPSE_NOT_FLAGGED, expected, f"none in {silence}", heard, now)
+    if (warning or awake) and link.outlasts(3, heard, now):
+        _once(
+            judge,
+            "terminate",
+            heard,
+            LAPSE_NOT_TERMINATED,
+            "a Terminate",
+            f"none in {silence}",
+            heard,
+            warning or now,
+            now,
+        )
+        if sent:
+            judge.memory(link).settled["heartbeat"] = sent
+    elif warning and ends and now.kind == Moment.DISCONNECT:  # CME tolerates this outside AutoCert+.
+        actual = f"a disconnect without one after {silence}"
+        judge.report(LAPSE_NOT_TERMINATED, heard, "a Terminate", actual, warning, now, severity=WARNING)
 
 
 @family.timer

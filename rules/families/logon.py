@@ -131,7 +131,7 @@ def _logged_on_first(judge: Judge, message: Message) -> None:
 LOGON_REFUSED = family.rule(
     "logon-refused",
     ERROR,
-    what="CME rejects a Negotiate or an Establish with a code that lays the fault with the client.",
+    what="CME answers a Negotiate or an Establish with a reject, or a Terminate, whose code lays the fault with the client.",
     why="The session cannot trade, and five bad logons in a minute close both of its ports.",
     fix="Correct what the code names. For code 0, check the key pair and the signed text with --keys.",
     source="CME Client Systems Wiki: Negotiation Reject, Establishment Reject",
@@ -182,22 +182,28 @@ TERMINATED_BY_EXCHANGE = family.rule(
 
 @family.after("terminate")
 def _terminated(judge: Judge, message: Message) -> None:
-    link, code = message.link, message["ErrorCodes"]
+    link, code, last = message.link, message["ErrorCodes"], message.link.last_client
     words, cause = TERMINATES.get(code, UNLISTED)
     if message.from_client or link.terminate is not message or cause not in (Cause.CLIENT, Cause.UNCLEAR):
         return
-    last = link.last_client
-    if _explained(judge, message) or (last is None and code == SILENT_PEER):
+    if _explained(judge, message):
         return
-    actual = code_in_words(message, code, words)
-    # Without the client's last message, this may be CME's reply to a Terminate of the client's, code and all.
-    doubtful = cause is Cause.UNCLEAR or last is None
-    if last and code == SILENT_PEER and link.elapsed(last, message) < (link.interval or 5 * SECOND) + link.tolerance:
-        actual += f", although the capture shows the client sending {seconds(message.at - last.at)} before"
-        doubtful = True
-    severity = WARNING if doubtful else ERROR
-    expected = "a session that stays up"
-    judge.report(TERMINATED_BY_EXCHANGE, message, expected, actual, last, topic=str(code), severity=severity)
+    actual, doubtful = code_in_words(message, code, words), cause is Cause.UNCLEAR
+    if code == SILENT_PEER and last is None:
+        actual, doubtful = f"{actual}, unless it answers a Terminate of the client's that the capture lacks", True
+    elif (
+        code == SILENT_PEER
+        and last
+        and link.elapsed(last, message) < (link.interval or STALE_AFTER_NS) + link.tolerance
+    ):
+        actual, doubtful = f"{actual}, although the client had sent {seconds(message.at - last.at)} before", True
+    refuses_logon = link.logon is not None and link.logon_reply is message
+    rule, expected = (
+        (LOGON_REFUSED, "an accepted logon") if refuses_logon else (TERMINATED_BY_EXCHANGE, "a session that stays up")
+    )
+    judge.report(
+        rule, message, expected, actual, last, topic=f"terminate {code}", severity=WARNING if doubtful else ERROR
+    )
 
 
 MESSAGE_AFTER_TERMINATE = family.rule(
@@ -242,20 +248,20 @@ def _on_backup(judge: Judge, message: Message) -> None:
 TIMESTAMP_STALE = family.rule(
     "timestamp-stale",
     WARNING,
-    what="A logon's RequestTimestamp is more than 5 seconds behind the capture's clock, or not above the last one.",
-    why="CME refuses such a logon. This is a warning because the capture's clock is not CME's.",
+    what="A RequestTimestamp is more than 5 seconds behind the capture's clock, or a logon's is not above the last.",
+    why="CME refuses such a request. This is a warning because the capture's clock is not CME's.",
     fix="Set RequestTimestamp to the current time in nanoseconds as each request is sent, and keep the clock in sync.",
     source="CME Client Systems Wiki: Negotiate, Establish",
 )
 
 
-@family.before("negotiate", "establish")
+@family.before("negotiate", "establish", "retransmit-request")
 def _timestamp(judge: Judge, message: Message) -> None:
     stamp, last = message["RequestTimestamp"], message.link.session.last_timestamp
     if message.at - stamp > STALE_AFTER_NS and not message.segment[FILE].untimed:
         actual = f"RequestTimestamp {stamp}, {seconds(message.at - stamp)} before its packet"
         judge.report(TIMESTAMP_STALE, message, "a timestamp at most 5 s old", actual)
-    elif 0 < stamp <= last:
+    elif 0 < stamp <= last and message.kind != "retransmit-request":
         judge.report(TIMESTAMP_STALE, message, f"a timestamp above {last}", f"RequestTimestamp {stamp}", topic="order")
 
 

@@ -89,8 +89,8 @@ def _quantities(judge: Judge, message: Message, quantity: int, least: int, shown
 REPLACE_CHANGES_IDENTITY = family.rule(
     "replace-changes-identity",
     ERROR,
-    what="A replace has another Side or SecurityID than its order.",
-    why="Neither can be modified, so CME rejects the replace and the order keeps working as it was.",
+    what="A replace has another Side or SecurityID than its order, or adds or removes its DisplayQty.",
+    why="These cannot be modified, so CME rejects the replace and the order keeps working as it was.",
     fix="Cancel the order and send a new one.",
     source="CME Client Systems Wiki: order modification",
 )
@@ -102,7 +102,7 @@ IFM_CHANGED = family.rule(
     fix="Keep the choice with the order, and repeat it in every replace.",
     source="CME Client Systems Wiki: In-Flight Mitigation",
 )
-_IDENTITY = picks("Side", "SecurityID", "OFMOverride", "OrderID")
+_IDENTITY = picks("Side", "SecurityID", "OFMOverride", "OrderID", "DisplayQty")
 
 
 @family.after("replace")
@@ -110,8 +110,8 @@ def _replace(judge: Judge, message: Message) -> None:
     order = message.order
     if order is None or message.repeat:
         return
-    side, security, ifm, order_id = _IDENTITY[message.shape](message.raw)
-    if side == order.side and security == order.security and ifm == order.ifm:
+    side, security, ifm, order_id, shown = _IDENTITY[message.shape](message.raw)
+    if side == order.side and security == order.security and ifm == order.ifm and bool(shown) is order.iceberg:
         return
     book = message.link.session.book
     if not order_id and not book.surely_working(order):
@@ -119,6 +119,9 @@ def _replace(judge: Judge, message: Message) -> None:
     for name, was, now in (("Side", order.side, side), ("SecurityID", order.security, security)):
         if was != now:
             judge.report(REPLACE_CHANGES_IDENTITY, message, f"{name} {was}, the order's", f"{name} {now}", topic=name)
+    if bool(shown) is not order.iceberg:
+        expected = f"{'a' if order.iceberg else 'no'} DisplayQty, as in the order"
+        judge.report(REPLACE_CHANGES_IDENTITY, message, expected, f"DisplayQty {shown or 'absent'}", topic="DisplayQty")
     if (first := book.fixed_ifm(order)) in (0, 1) and ifm == 1 - (first or 0):
         judge.report(IFM_CHANGED, message, f"OFMOverride {first}, as in the first replace", f"OFMOverride {ifm}")
 
@@ -197,6 +200,18 @@ def _cross(judge: Judge, message: Message) -> None:
         judge.report(CROSS_INVALID, message, "one quantity above 0", f"quantities {quantities}", topic="quantity")
     elif len(firms) > 1:
         judge.report(CROSS_INVALID, message, "one executing firm", f"firms {sorted(map(str, firms))!a}", topic="firm")
+
+
+@family.after("cross")
+def _cross_id(judge: Judge, message: Message) -> None:
+    """A warning, since the earlier cross may have been rejected, or have been on the trading day before."""
+    for earlier in () if message.repeat else message.link.session.recent:
+        if earlier.shape is message.shape and earlier is not message and earlier["CrossID"] == message["CrossID"]:
+            actual = f"CrossID {message['CrossID']} again"
+            judge.report(
+                CROSS_INVALID, message, "a CrossID that is new today", actual, earlier, topic="id", severity=WARNING
+            )
+            return
 
 
 ON_BEHALF_INVALID = family.rule(

@@ -9,6 +9,7 @@ family = Family("Quotes")
 _MAX_ENTRIES = 15
 _MAX_CANCEL_ENTRIES = 100
 _TWO_SIDED_TEMPLATE = 517
+_REJECTED = 5
 _ENTRIES = "NoQuoteEntries"
 
 QUOTE_ENTRIES_EXCEEDED = family.rule(
@@ -81,13 +82,35 @@ QUOTING_WHILE_PROTECTED = family.rule(
 )
 
 
+def _instruments(quote: Message) -> set[tuple[int, ...]]:
+    return set(quote.entries(_ENTRIES, "SecurityID"))
+
+
 @family.after("mass-quote")
 def _protected(judge: Judge, message: Message) -> None:
-    tripped = message.link.session.protection
+    link, tripped = message.link, message.link.session.protection
     if tripped is None or message.repeat:
         return
+    settled = judge.memory(link).settled
     if message["MMProtectionReset"] == 1:
-        judge.memory(message.link).settled["protection"] = tripped
-    elif judge.memory(message.link).settled.get("protection") is not tripped:
-        if tripped.link is not message.link or not message.link.crossed(message, tripped):
-            judge.report(QUOTING_WHILE_PROTECTED, message, "MMProtectionReset 1", "a quote without it", tripped)
+        settled["protection"] = tripped
+    if settled.get("protection") is tripped or (tripped.link is link and link.crossed(message, tripped)):
+        return
+    before = [each for each in link.session.recent if each.kind == "mass-quote" and each.serial < tripped.serial]
+    if before and all(_instruments(each) & _instruments(message) for each in before):  # It quotes one group only.
+        judge.report(QUOTING_WHILE_PROTECTED, message, "MMProtectionReset 1", "a quote without it", tripped)
+    else:
+        settled["suspect quote"] = message
+
+
+@family.after("mass-quote-ack")
+def _rejected_while_protected(judge: Judge, message: Message) -> None:
+    """A quote that may be for another group is judged by CME's answer."""
+    if tripped := message.link.session.protection:
+        quote = judge.memory(message.link).settled.pop("suspect quote", None)
+        if (
+            isinstance(quote, Message)
+            and message["QuoteStatus"] == _REJECTED
+            and message["QuoteID"] == quote["QuoteID"]
+        ):
+            judge.report(QUOTING_WHILE_PROTECTED, quote, "MMProtectionReset 1", "a quote without it", tripped, message)

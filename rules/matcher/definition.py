@@ -1,6 +1,6 @@
 """A test: its definition checked, and turned into plans for the circumstances of a run."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from functools import cache, cached_property
 from typing import NamedTuple
 
@@ -58,9 +58,11 @@ class Test:
         self.departures: list[str] = node.listed("departs")
         self.notes: list[str] = node.listed("note")
         self.formats = tuple(node.listed("formats")) or FORMATS
+        self._plans: dict[Hashable, list[Plan]] = {}
         self.when = node.get("when")
-        self.all_steps = list(_spliced(node.listed("steps", Node)))
-        self.steps = [step for step in self.all_steps if not suite or self._in_suite(step, suite.name)]
+        self.steps = [
+            step for step in _spliced(node.listed("steps", Node)) if not suite or self._in_suite(step, suite.name)
+        ]
         if not self.title or not 0 < len(self.steps) <= MAX_ATOMS:
             raise node.fault(None, f"a definition needs a title, and from 1 to {MAX_ATOMS} steps")
         if not set(self.formats) <= set(FORMATS):
@@ -100,6 +102,12 @@ class Test:
         return frozenset(id for name in self.node.listed("rules") for id in known[name])
 
     def plans(self, answers: Answers, format: str) -> list[Plan]:
+        key = format, frozenset(answers.items())
+        if key not in self._plans:
+            self._plans[key] = self._plan(answers, format)
+        return self._plans[key]
+
+    def _plan(self, answers: Answers, format: str) -> list[Plan]:
         planner = self.planner(answers, format)
         plans, skipped = [[Draft()]], set()
         for number, step in enumerate(self.steps, 1):

@@ -37,6 +37,7 @@ _MESSAGE_KEYS = (
     "shows",
     "count",
     "for_each",
+    "distinct",
 )
 STEP_KEYS = (*_SHAPES, *_MESSAGE_KEYS, "use", "id", "after", "text", "when", "not_checked", "duty", "alternative")
 _NO_CONDITIONS = Node("", 0)
@@ -163,8 +164,15 @@ class Planner:
             earlier = list(after)
             if each is not None:
                 draft, earlier = draft.named("each", [each]), [*after, each] if "after" in step else [each]
+            first = len(draft.atoms)
             for _ in range(count):
-                draft = replace(draft, atoms=(*draft.atoms, self._atom(draft, step, verb, kinds, number, earlier)))
+                atom = self._atom(draft, step, verb, kinds, number, earlier)
+                for name in step.listed("distinct"):
+                    check_name(step, "distinct", name, kinds)
+                    if others := tuple((index, name) for index in range(first, len(draft.atoms))):
+                        atom = atom._replace(relations=(*atom.relations, Condition(name, "not", (), others)))
+                draft = replace(draft, atoms=(*draft.atoms, atom))
+
                 earlier.append(len(draft.atoms) - 1)
         return draft
 

@@ -132,7 +132,11 @@ steps:
     where: {ClOrdID: $cross.NoSides.ClOrdID, SecurityID: $cross.SecurityID}
 
   define-instrument: {send: security-definition, id: definition}
-  define-any-instrument: {use: define-instrument, text: Ask for a new instrument.}
+  define-any-instrument:
+    text: "Ask for a new instrument: on BrokerTec, a repo."
+    one_of:
+      - {use: define-instrument, when: {suite: [cgw, mass-quote]}}
+      - {use: define-instrument, where: {SecuritySubType: REPO}, when: {suite: brokertec}}
   instrument-defined:
     text: Receive the response that creates the instrument.
     receive: security-definition-response

@@ -13,10 +13,12 @@ class Case(NamedTuple):
     """A case that trips returns the frame number that the finding must cite."""
     profile: str | None
     keys: bool
+    severity: str | None = None
+    """Given where a doubt must lower the finding to a warning."""
 
 
-def trips(rule, profile=None, keys=False):
-    return lambda play: Case(rule, True, play, profile, keys)
+def trips(rule, profile=None, keys=False, severity=None):
+    return lambda play: Case(rule, True, play, profile, keys, severity)
 
 
 def spares(rule, profile=None, keys=False):

@@ -72,7 +72,7 @@ def puts_the_version_in_the_schema_id(script):
     return order_with_header(trading(script), schema=9)
 
 
-@trips("frame-malformed")
+@trips("terminated-by-exchange")
 def sends_an_unknown_template_and_is_terminated(script):
     client = trading(script)
     frame = order_with_header(client, template=599)
@@ -219,7 +219,7 @@ def uses_a_time_in_force_that_only_fix_has(script):
     return logged_on(script).order(TimeInForce=2).sent.frame
 
 
-@trips("enum-invalid", profile=BROKERTEC)
+@spares("enum-invalid", profile=BROKERTEC)
 def uses_a_time_in_force_that_its_version_lacks(script):
     script.version = 5
     return logged_on(script).order(TimeInForce=99).sent.frame
@@ -343,7 +343,7 @@ def writes_the_framing_header_in_a_packet_of_its_own(script):
     return client.transmit(CLIENT, data[4:])
 
 
-@trips("message-split")
+@spares("message-split")
 def only_the_acknowledgement_shows_that_the_order_was_split(script):
     client = logged_on(script)
     client.acked(client.order(), SplitMsg=0, DelayToTime=3000)

@@ -96,7 +96,7 @@ def ignores_what_it_missed_under_its_previous_uuid(script):
     client.idle(70)
 
 
-@trips("gap-not-recovered")
+@trips("gap-not-recovered", severity="warning")
 def ignores_the_fills_from_before_the_first_logon_of_the_week(script):
     fills_before_the_first_logon(script).idle(70)
 

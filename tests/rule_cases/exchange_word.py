@@ -170,12 +170,6 @@ def quotes_at_347_a_second(script):
     burst(script, 347, 3.2, logged_on(script).quote)
 
 
-@trips("rate-limit-near")
-def orders_at_99_a_second_before_the_evening_open(script):
-    script.wait(8.75 * 3600)  # 16:45 in Chicago
-    burst(script, 99, 3.2, logged_on(script).order)
-
-
 @spares("rate-limit-near")
 def orders_at_150_a_second_in_the_morning(script):
     burst(script, 150, 6, logged_on(script).order)

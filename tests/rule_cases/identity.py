@@ -340,7 +340,7 @@ def crosses_with_id_zero_and_no_definition(script):
     return cross(client).frame
 
 
-@trips("party-details-missing")
+@trips("business-reject")
 def quotes_an_id_that_the_exchange_does_not_know(script):
     client = logged_on(script)
     return reject(client, client.order().sent, 1)
@@ -443,12 +443,12 @@ def gives_up_without_naming_the_take_up_firm(script):
     return define(registering(script), CmtaGiveupCD="G").frame
 
 
-@trips("party-details-invalid")
+@trips("party-details-invalid", severity="warning")
 def has_a_self_match_id_of_eight_digits(script):
     return define(registering(script), SelfMatchPreventionID=12345678).frame
 
 
-@trips("party-details-invalid")
+@trips("business-reject")
 def changes_a_registered_id_and_is_rejected(script):
     client = registering(script)
     register(client)

@@ -530,7 +530,7 @@ def is_terminated_for_a_message_that_the_capture_lacks(script):
     return throw_out(client, 19).frame
 
 
-@trips("terminated-by-exchange")
+@trips("terminated-by-exchange", severity="warning")
 def is_terminated_for_a_silence_that_began_before_the_capture(script):
     return throw_out(joined_late(script), 20).frame
 

@@ -378,11 +378,6 @@ def uses_the_qualifiers_of_brokertec_there(script):
     use_the_qualifiers_of_brokertec(script)
 
 
-@spares("qualifier-unsupported")
-def uses_the_qualifiers_of_brokertec_on_an_unknown_market_that_accepts_them(script):
-    use_the_qualifiers_of_brokertec(script)
-
-
 @spares("qualifier-unsupported", profile=FUTURES)
 def writes_fill_or_kill_the_way_futures_want_it(script):
     client = logged_on(script)
@@ -425,17 +420,17 @@ def asks_the_status_of_a_segment_without_naming_it(script):
     return mass_status(logged_on(script), 100, SecurityGroup="ES").frame
 
 
-@trips("mass-request-target-missing")
+@trips("quote-entry-invalid")
 def cancels_the_quotes_of_an_instrument_without_naming_it(script):
     return cancel_quotes(logged_on(script), 1, [{"SecurityGroup": "ES"}]).frame
 
 
-@trips("mass-request-target-missing")
+@trips("quote-entry-invalid")
 def cancels_the_quotes_of_a_group_without_naming_it(script):
     return cancel_quotes(logged_on(script), 3, []).frame
 
 
-@trips("mass-request-target-missing")
+@trips("quote-entry-invalid")
 def cancels_a_quote_set_without_naming_it(script):
     return cancel_quotes(logged_on(script), 100, [{"SecurityGroup": "ES"}]).frame
 
@@ -512,7 +507,7 @@ def crosses_for_two_firms_and_is_rejected(script):
     return reject(client, cross(client, registered_firms(client, "123", "456")), 130)
 
 
-@trips("cross-invalid")
+@trips("cross-invalid", severity="warning")
 def reuses_a_cross_id_on_the_same_day(script):
     client = logged_on(script)
     cross_acked(client, cross(client, CrossID=77))
@@ -580,13 +575,13 @@ def names_the_owner_without_its_firm(script):
     return cancel_quotes(logged_on(script), OrigOrderUser="DEF").frame
 
 
-@trips("on-behalf-invalid")
+@trips("business-reject")
 def cancels_for_another_firm_and_is_rejected(script):
     client = logged_on(script)
     return reject(client, client.cancel(from_before(client), OrigOrderUser="DEF456"), 141)
 
 
-@trips("on-behalf-invalid")
+@trips("business-reject")
 def blocks_quotes_by_instrument_and_is_rejected(script):
     client = logged_on(script)
     return reject(

@@ -61,7 +61,7 @@ def quotes_30_instruments_and_is_rejected(script):
     return reject(client, client.quote(instruments(30)), 100, RefTagID=295)
 
 
-@trips("quote-entries-exceeded")
+@trips("business-reject")
 def cancels_16_instruments_and_is_rejected(script):
     client = logged_on(script)
     return reject(client, cancel_instruments(client, 16), 100, RefTagID=295)

@@ -5,9 +5,14 @@ when: {mass_quote: true}
 rules: [Exchange's numbers]
 trigger: 2
 steps:
-  - text: Send three two-sided mass quotes for 850, or for 425 on demand.
+  - text: With a keep-alive interval of 30 s or more, send three two-sided mass quotes for 850, or for 425 on demand.
     one_of:
-      - {use: quote, count: 3, where: {sizes: 850}, when: {format: pre-registered}, shows: keep_alive_ms}
-      - {use: quote, count: 3, where: {sizes: 425}, when: {format: on-demand}, shows: keep_alive_ms}
+      - use: quote
+        count: 3
+        where: {sizes: 850, keep_alive_ms: {at_least: 30000}}
+        when: {format: pre-registered}
+      - use: quote
+        count: 3
+        where: {sizes: 425, keep_alive_ms: {at_least: 30000}}
+        when: {format: on-demand}
   - {include: large-gap}
-departs: The manual asks for a keep-alive interval of at least 30 s so that the replay has time. It is shown, not required.

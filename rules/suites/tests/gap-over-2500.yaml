@@ -5,12 +5,17 @@ when: {order_entry: true}
 rules: [Exchange's numbers]
 trigger: 2
 steps:
-  - text: Send three limit orders for 850, or for 425 on demand.
+  - text: With a keep-alive interval of 30 s or more, send three limit orders for 850 (on cgw, at one price), or for 425 on demand.
     in_order:
       - one_of:
-          - {use: limit-order, id: first, where: {OrderQty: 850}, when: {format: pre-registered}, shows: keep_alive_ms}
-          - {use: limit-order, id: first, where: {OrderQty: 425}, when: {format: on-demand}, shows: keep_alive_ms}
+          - use: limit-order
+            id: first
+            where: {OrderQty: 850, keep_alive_ms: {at_least: 30000}}
+            when: {format: pre-registered}
+          - use: limit-order
+            id: first
+            where: {OrderQty: 425, keep_alive_ms: {at_least: 30000}}
+            when: {format: on-demand}
       - {use: limit-order, count: 2, where: {OrderQty: $first.OrderQty, Price: $first.Price}, when: {suite: cgw}}
       - {use: limit-order, count: 2, where: {OrderQty: $first.OrderQty}, when: {suite: brokertec}}
   - {include: large-gap}
-departs: The manual asks for a keep-alive interval of at least 30 s so that the replay has time. It is shown, not required.

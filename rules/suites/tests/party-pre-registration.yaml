@@ -7,9 +7,8 @@ steps:
   - {include: negotiated-logon}
   - {use: define-party, text: Register a party definition., where: {PartyDetailsListReqID: {not: 0}}}
   - {use: party-defined}
-  - {text: Ask for the list of definitions., send: party-list-request, id: list}
+  - {text: Ask for the list of definitions., send: party-list-request}
   - text: Receive the list, to its last fragment.
     receive: party-list-report
-    answers: list
     where: {LastFragment: 1}
     shows: [TotNumParties, LastFragment]

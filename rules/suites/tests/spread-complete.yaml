@@ -13,29 +13,36 @@ steps:
     where: {OrdStatus: Filled}
     shows: [OrdStatus, LastPx, OrderQty]
   - {text: Receive the first leg's fill., receive: leg-fill, about: order, shows: [LastPx]}
-  - {text: Receive the second leg's fill., receive: leg-fill, about: order, shows: [LastPx]}
+  - text: Receive the second leg's fill.
+    receive: leg-fill
+    about: order
+    where: {SecurityID: {not: $previous.SecurityID}}
+    shows: [LastPx]
   - text: Receive the trade's cancellation, for the spread and for each leg.
     any_order:
       - {receive: spread-addendum, about: order, where: {ExecType: TradeCancel}}
-      - {receive: leg-addendum, about: order, where: {ExecType: TradeCancel}, count: 2}
+      - {receive: leg-addendum, about: order, where: {ExecType: TradeCancel}, count: 2, distinct: SecurityID}
   - {use: one-lot-spread, text: Send four limit orders for 1., count: 4, when: {suite: cgw}}
   - {use: one-lot-spread, text: Send another limit order for 1., when: {suite: brokertec}}
   - text: Receive the fills of the spread and of its legs, for each order.
     any_order:
       - {receive: spread-fill, for_each: order, about: each}
-      - {receive: leg-fill, for_each: order, about: each, count: 2}
+      - {receive: leg-fill, for_each: order, about: each, count: 2, distinct: SecurityID}
   - {use: leg-corrected, text: Receive a correction of one leg of the first., about: order#1, when: {suite: cgw}}
   - text: Receive a correction of the spread and one leg of the second.
     when: {suite: cgw}
     any_order: [{use: spread-corrected, about: order#2}, {use: leg-corrected, about: order#2}]
   - text: Receive a correction of the spread and both legs of the third.
     when: {suite: cgw}
-    any_order: [{use: spread-corrected, about: order#3}, {use: leg-corrected, about: order#3, count: 2}]
+    any_order:
+      - {use: spread-corrected, about: order#3}
+      - {use: leg-corrected, about: order#3, count: 2, distinct: SecurityID}
   - use: leg-corrected
     text: Receive a correction of both legs of the fourth.
     about: order#4
     count: 2
+    distinct: SecurityID
     when: {suite: cgw}
   - text: Receive a correction of the spread and both legs.
     when: {suite: brokertec}
-    any_order: [{use: spread-corrected, about: order}, {use: leg-corrected, about: order, count: 2}]
+    any_order: [{use: spread-corrected, about: order}, {use: leg-corrected, about: order, count: 2, distinct: SecurityID}]

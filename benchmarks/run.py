@@ -1,0 +1,129 @@
+"""Times ilinkcert beside the ways that captures are read today, and prints the ratios and peak memory."""
+
+import argparse
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+from samples.build import WEEK
+from samples.script import MONDAY_MORNING
+
+from .day import write_day
+
+HERE = Path(__file__).parent
+ILINKCERT = [str(Path(sys.executable).with_name("ilinkcert"))]
+PEERS = str(HERE / "peers.py")
+SLOW_PEER_MESSAGES = 50_000
+"""tshark and the sbe package read a shorter day, and are compared by rate."""
+
+_WEIGH = """
+import os, subprocess, sys
+child = subprocess.Popen(sys.argv[1:], stdout=subprocess.DEVNULL)
+_, status, usage = os.wait4(child.pid, 0)
+print(os.waitstatus_to_exitcode(status), usage.ru_utime + usage.ru_stime, usage.ru_maxrss)
+"""
+"""A child's peak memory starts from its parent's, so a small process stands between this one and the command."""
+
+
+class Cost(NamedTuple):
+    seconds: float
+    cpu_seconds: float
+    megabytes: float
+
+
+def measure(command, repeats=1, status=0):
+    """The median of some runs."""
+    costs = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        done = subprocess.run([sys.executable, "-S", "-c", _WEIGH, *map(str, command)], capture_output=True, text=True)
+        code, cpu, peak = done.stdout.split() or (None, 0, 0)
+        if code != str(status):
+            sys.exit(f"{' '.join(map(str, command))} gave exit status {code}, not {status}:\n{done.stderr}")
+        megabytes = int(peak) / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+        costs.append(Cost(time.perf_counter() - start, float(cpu), megabytes))
+    return Cost(*map(statistics.median, zip(*costs, strict=True)))
+
+
+def speed(folder, options):
+    size, short = options.messages, min(options.messages, SLOW_PEER_MESSAGES)
+    day, short_day = write_day(folder / "day.pcap", size), write_day(folder / "short.pcap", short)
+    commands = {
+        "ilinkcert audit": (size, [*ILINKCERT, "audit", day]),
+        "ilinkcert certify": (size, [*ILINKCERT, "certify", day]),
+        "ilinkcert decode (jsonl)": (size, [*ILINKCERT, "decode", day, "--format", "jsonl"]),
+        "dpkt, headers only": (size, [sys.executable, PEERS, "dpkt", day]),
+    }
+    if options.schema and options.sbe_python:
+        commands["dpkt and sbe"] = short, [options.sbe_python, PEERS, "sbe", short_day, options.schema]
+    if options.dissector:
+        tshark = [*options.tshark.split(), "-n", "-X", f"lua_script:{options.dissector}", "-r", short_day]
+        commands["tshark and dissector"] = short, [*tshark, "-T", "fields", "-e", options.dissector_field]
+        shown = subprocess.run([*map(str, commands["tshark and dissector"][1]), "-c", "50"], capture_output=True)
+        if not shown.stdout.strip():
+            sys.exit(f"tshark shows no {options.dissector_field}; it runs no Lua as root\n{shown.stderr.decode()}")
+    print(f"\n{'':26} {'messages':>9} {'per CPU s':>10} {'audit is':>10} {'peak MB':>8}")
+    rates = []
+    for name, (count, command) in commands.items():
+        cost = measure(command, options.repeats)
+        rates.append(count / cost.cpu_seconds)
+        print(f"{name:26} {count:9,} {rates[-1]:10,.0f} {rates[0] / rates[-1]:9.1f}x {cost.megabytes:8.0f}")
+    for name in sorted({"dpkt and sbe", "tshark and dissector"} - commands.keys()):
+        print(f"{name:26} not measured: see --help")
+
+
+def growth(folder, options):
+    days = {
+        "audit": ("audit", {}, 0),
+        "audit, every request wrong": ("audit", {"sender": "NO SUCH ID"}, 1),
+        "audit, 50,000 working": ("audit", {"working": 50_000}, 0),
+        "certify, 50,000 working": ("certify", {"working": 50_000}, 0),
+    }
+    print(f"\n{'':28} {'messages':>9} {'CPU s':>7} {'peak MB':>8}")
+    for name, (command, traits, status) in days.items():
+        for size in (options.messages, options.messages * options.factor):
+            cost = measure([*ILINKCERT, command, write_day(folder / "day.pcap", size, **traits)], status=status)
+            print(f"{name:28} {size:9,} {cost.cpu_seconds:7.1f} {cost.megabytes:8.0f}")
+
+
+def start_up(folder, options):
+    imports = measure([sys.executable, "-c", "import click, yaml, lxml.etree"], 21)
+    small = measure([*ILINKCERT, "certify", HERE.parent / "samples" / "passing.pcap"], 21)
+    ratio = small.cpu_seconds / imports.cpu_seconds
+    print(f"\nA small certify: {small.cpu_seconds:.3f} CPU s, {ratio:.1f}x importing click, yaml and lxml.etree")
+
+
+def cores(folder, options):
+    month = folder / "month"
+    month.mkdir()
+    for host in (1, 2):
+        for week in (0, 1):
+            start = MONDAY_MORNING + week * WEEK
+            write_day(month / f"host{host}-week{week}.pcap", options.messages, start_ns=start, host=host)
+    one, two = (measure([*ILINKCERT, "audit", month, "--jobs", jobs], options.repeats).seconds for jobs in (1, 2))
+    print(f"\nTwo hosts, two weeks: {one:.1f} s in one process, {two:.1f} s with --jobs 2, {one / two:.2f}x")
+
+
+PARTS = {part.__name__: part for part in (speed, start_up, cores, growth)}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", choices=PARTS, action="append")
+    parser.add_argument("--messages", type=int, default=500_000)
+    parser.add_argument("--factor", type=int, default=10, help="how much longer the long day is")
+    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--schema", help="CME's version 9 schema XML, for the sbe package")
+    parser.add_argument("--sbe-python", help="a Python that has dpkt and sbe")
+    parser.add_argument("--dissector", help="the Lua dissector for version 9")
+    parser.add_argument("--dissector-field", default="cme.globex.ilink3.sbe.v8.9.seqnum")
+    parser.add_argument("--tshark", default="tshark", help="the command that runs tshark")
+    arguments = parser.parse_args()
+    with tempfile.TemporaryDirectory() as scratch:
+        os.chmod(scratch, 0o755)  # tshark may run as another user.
+        for name in arguments.only or PARTS:
+            PARTS[name](Path(scratch), arguments)

@@ -2,51 +2,29 @@
 
 import hashlib
 import io
-from collections.abc import Callable, Generator, Iterator
+import re
+from collections.abc import Generator
 from typing import Any, BinaryIO
 
 from . import pcap, pcapng
-from .packet import CaptureFile, CutOff, Damage, Packet, extended
+from .compression import CHUNK_BYTES, unpacked
+from .packet import CaptureFile, Damage, Packet, extended
 
-_CHUNK_BYTES = 1 << 18
+_OTHER_FORMATS = {
+    rb"\Z": "it is empty",
+    rb"BZh": "it is compressed with bzip2; unpack it, or pipe it in",
+    rb"\xfd7zXZ": "it is compressed with xz; unpack it, or pipe it in",
+    rb"\x02\x21\x4c\x18": "it is compressed in lz4's legacy format; unpack it, or pipe it in",
+    rb"PK\x03\x04": "it is a zip archive; unpack it",
+    rb".{257}ustar": "it is a tar archive; unpack it",
+    rb"": "it is not a pcap or pcapng capture",
+}
 
 
 class NotACapture(Damage):
     def __init__(self, head: bytes) -> None:
-        known = (cause for magic, cause in _OTHER_FORMATS.items() if head.startswith(magic))
-        super().__init__(next(known, "it is not a pcap or pcapng capture") if head else "it is empty")
+        super().__init__(next(cause for magic, cause in _OTHER_FORMATS.items() if re.match(magic, head, re.DOTALL)))
         self.empty = not head
-
-
-def _gzip(raw: BinaryIO) -> Any:
-    import gzip
-
-    return gzip.GzipFile(fileobj=raw)
-
-
-def _zstd(raw: BinaryIO) -> Any:
-    import zstandard
-
-    return zstandard.ZstdDecompressor().stream_reader(raw, read_across_frames=True, closefd=False)
-
-
-def _lz4(raw: BinaryIO) -> Any:
-    import lz4.frame
-
-    return lz4.frame.LZ4FrameFile(raw)
-
-
-_DECOMPRESSORS: dict[bytes, Callable[[BinaryIO], Any]] = {
-    b"\x1f\x8b": _gzip,
-    b"\x28\xb5\x2f\xfd": _zstd,
-    b"\x50\x2a\x4d\x18": _zstd,  # A skippable frame, with which pzstd begins.
-    b"\x04\x22\x4d\x18": _lz4,
-}
-_OTHER_FORMATS = {
-    b"BZh": "it is compressed with bzip2; unpack it, or pipe it in",
-    b"\xfd7zXZ": "it is compressed with xz; unpack it, or pipe it in",
-    b"PK\x03\x04": "it is a zip archive; unpack it",
-}
 
 
 class _Hashed(io.RawIOBase):
@@ -67,24 +45,11 @@ class _Hashed(io.RawIOBase):
         return len(data)
 
 
-def _chunks(raw: "io.BufferedReader[_Hashed]") -> Iterator[bytes]:
-    head = raw.peek(4)
-    opener = next((opener for magic, opener in _DECOMPRESSORS.items() if head.startswith(magic)), None)
-    stream = opener(raw) if opener else raw
-    try:
-        while chunk := stream.read1(_CHUNK_BYTES):
-            yield chunk
-    except EOFError:
-        raise CutOff("the compressed data ends early") from None
-    except Exception as error:  # Each decompressor has error types of its own.
-        raise Damage(f"{'the compressed data is damaged' if opener else 'reading failed'}: {error}") from None
-
-
 def read_packets(file: CaptureFile, stream: BinaryIO) -> Generator[Packet, None, None]:
     """Raises Damage after the last packet that can be read, unless the file ends as it should."""
     hashed = _Hashed(file, stream)
-    raw = io.BufferedReader(hashed, _CHUNK_BYTES)
-    chunks = _chunks(raw)
+    raw = io.BufferedReader(hashed, CHUNK_BYTES)
+    chunks = unpacked(raw)
     file.bytes_read = 0
     head = extended(b"", 8, chunks)
     if head[:4] in pcap.MAGICS:
@@ -98,7 +63,7 @@ def read_packets(file: CaptureFile, stream: BinaryIO) -> Generator[Packet, None,
         yield from reader(file, head, chunks)
     except Damage as error:
         damage = error
-    while raw.read(_CHUNK_BYTES):
+    while raw.read(CHUNK_BYTES):
         pass
     file.sha256 = hashed.digest.hexdigest()
     if damage:

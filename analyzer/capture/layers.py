@@ -66,6 +66,11 @@ def _arista(data: bytes, at: int) -> Step:
     return _SHORT.unpack_from(data, end)[0], end + 2
 
 
+def _erspan_3(data: bytes, at: int) -> Step:
+    is_bare_ip, has_subheader = data[at + 10] >> 2 & 0x1F == 2, data[at + 11] & 1
+    return _ANY_IP if is_bare_ip else _ETHERNET, at + (20 if has_subheader else 12)
+
+
 def _gre(data: bytes) -> Step:
     from dpkt import UnpackError, gre
 
@@ -85,7 +90,7 @@ _VARIABLE_HEADERS: dict[int, Callable[[bytes, int], Step]] = {
     0x8848: _mpls,
     0xD28B: _arista,
     _ERSPAN_2: lambda data, at: (_ETHERNET, at + 8),
-    _ERSPAN_3: lambda data, at: (_ETHERNET, at + (20 if data[at + 11] & 1 else 12)),
+    _ERSPAN_3: _erspan_3,
 }
 
 
@@ -170,7 +175,7 @@ class Layers:
             raise _Unreadable("IP headers are malformed")
         payload = data[start:length]
         lacking = length - start - len(payload)
-        if fragment & 0x3FFF and protocol != _UDP:
+        if fragment & 0x3FFF:
             key = addresses + identification + bytes([protocol])
             whole = self._join(key, (fragment & 0x1FFF) << 3, bool(fragment & 0x2000), payload, lacking, packet)
             return None if whole is None else (protocol, addresses, whole, 0)

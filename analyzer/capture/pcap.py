@@ -31,6 +31,9 @@ def read_pcap(file: CaptureFile, buffer: bytes, chunks: Iterator[bytes]) -> Iter
             if start + captured > size:
                 needed += captured
                 break
+            if not captured and not seconds:
+                file.packets = frame
+                raise Damage(f"frame {frame + 1} is only zeros")
             at = start + captured
             frame += 1
             yield seconds * SECOND + ticks * tick_ns, frame, file, link_type, buffer[start:at], length
@@ -41,4 +44,6 @@ def read_pcap(file: CaptureFile, buffer: bytes, chunks: Iterator[bytes]) -> Iter
         if not buffer:
             return
         if len(buffer) < needed:
+            if needed > header_size and captured > length:
+                raise Damage(f"frame {frame + 1} claims {captured} bytes of a packet that had {length}")
             raise CutOff(f"the file ends inside frame {frame + 1}")

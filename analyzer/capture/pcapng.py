@@ -15,6 +15,7 @@ _NUMBERED_BY_WIRESHARK = {9, 0x204, 0x216, 0x221, 0xBAD, 0x40000BAD}
 """Journal, system call and custom blocks hold no packet, but take a frame number."""
 _RESOLUTION_OPTION, _OFFSET_OPTION = 9, 14
 _SMALLEST_BLOCK = 12
+_ROOM_FOR_OPTIONS = 1024
 
 
 class _Interface(NamedTuple):
@@ -61,6 +62,8 @@ def _blocks(buffer: bytes, chunks: Iterator[bytes]) -> Iterator[tuple[int, str, 
         if at + length > len(buffer):
             buffer, at = extended(buffer[at:], length, chunks), 0
             if len(buffer) < length:
+                if kind == _PACKET and len(buffer) > _ROOM_FOR_OPTIONS + unpack(buffer.ljust(28), 20)[0]:
+                    raise Damage(f"a block claims {length} bytes, far more than its packet has")
                 raise CutOff("the file ends inside a block")
         block = buffer[at : at + length]
         if block[4:8] != block[-4:]:
@@ -93,7 +96,9 @@ def read_pcapng(file: CaptureFile, buffer: bytes, chunks: Iterator[bytes]) -> It
             else:
                 if kind == _SECTION:
                     interfaces = []
-                elif kind == _INTERFACE and len(interfaces) < MAX_INTERFACES:
+                elif kind == _INTERFACE:
+                    if len(interfaces) == MAX_INTERFACES:
+                        raise Damage(f"a section has more than the limit of {MAX_INTERFACES} interfaces")
                     interfaces.append(_interface(order, block))
                 frame += kind in _NUMBERED_BY_WIRESHARK
                 continue

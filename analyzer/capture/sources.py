@@ -78,7 +78,7 @@ def is_capture(path: str) -> bool:
 
 def discover(paths: Iterable[str], notes: Notes) -> list[CaptureFile]:
     """The captures among files and folders, each once, in the order of their first packets."""
-    found = dict(pair for path in paths for pair in _expand(path, notes))
+    found = dict(sorted(pair for path in paths for pair in _expand(path, notes)))  # Being named wins.
     distinct = {os.path.realpath(path): path for path in sorted(found, key=_natural, reverse=True)}
     files = []
     for path in sorted(distinct.values(), key=_natural):

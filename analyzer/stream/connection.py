@@ -4,7 +4,7 @@ import ipaddress
 from collections import deque
 from typing import Any, NamedTuple
 
-from ..capture.packet import TIME, Segment
+from ..capture.packet import LACKING, PAYLOAD, TIME, Segment
 
 FIN, SYN, RST, ACKED = 0x01, 0x02, 0x04, 0x10
 WRAP = 0xFFFFFFFF
@@ -39,6 +39,7 @@ class Stream:
         "flow",
         "framing",
         "from_start",
+        "head",
         "last",
         "next",
         "peer",
@@ -59,6 +60,8 @@ class Stream:
         self.seen = False
         """Whether the capture holds any packet of this direction."""
         self.finished = False
+        self.head = b""
+        """The first few bytes from `start` on."""
         self.last: Segment | None = None
         """The latest segment with new bytes."""
         self.recent = _NOTHING_KEPT
@@ -84,7 +87,7 @@ class Connection:
     def __init__(self, flow: bytes, first: Segment) -> None:
         self.streams = forward, backward = Stream(self, flow), Stream(self, reverse(flow))
         forward.peer, backward.peer = backward, forward
-        self.first: Segment = (*first[:7], b"", *first[8:])
+        self.first: Segment = (*first[:PAYLOAD], b"", *first[LACKING:])
         self.initiator: Stream | None = None
         self.closed_at: int | None = None
         self.settled_at = 0

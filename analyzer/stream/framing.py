@@ -2,6 +2,7 @@
 
 import struct
 from collections import Counter, deque
+from itertools import islice
 from typing import TYPE_CHECKING
 
 from ...sbe.catalog import Catalog
@@ -91,7 +92,7 @@ class Framer:
         start, size = 0, len(payload)
         while start + HEADER_SIZE <= size:
             if not side.in_step:
-                start, side.in_step = self._search(payload, start)
+                start, side.in_step = self._search(payload, start, wary=link is None)
                 if not side.in_step:
                     break
             length, key = _LENGTH_AND_KEY.unpack_from(payload, start)
@@ -133,8 +134,11 @@ class Framer:
                 message.surplus = len(raw) - end
         side.after_fault = message.error is not None and shape.kind != UNKNOWN
 
-    def _search(self, data: bytes, start: int) -> tuple[int, bool]:
-        """Where the next frame begins and True, or else the first byte that could still begin one and False."""
+    def _search(self, data: bytes, start: int, wary: bool = True) -> tuple[int, bool]:
+        """Where the next frame begins and True, or else the first byte that could still begin one and False.
+
+        If `wary`, what follows the frame must look like another, since this may be some other protocol.
+        """
         while 0 <= (mark := data.find(_MARK, start + 2)) <= len(data) - HEADER_SIZE + 2:
             start = mark - 2
             length, _, block_length, template_id, schema_id, version = HEADER.unpack_from(data, start)
@@ -143,7 +147,7 @@ class Framer:
                 and HEADER_SIZE + block_length <= length
                 and version in _PLAUSIBLE_VERSIONS
                 and (template_id in _PLAUSIBLE_TEMPLATES or self.catalog.editions(template_id))
-                and _MARK.startswith(data[start + length + 2 : start + length + 4])
+                and (not wary or _MARK.startswith(data[start + length + 2 : start + length + 4]))
             ):
                 return start, True
             start += 1
@@ -193,7 +197,7 @@ class Framer:
         """Whether `stream` is the client's, by the majority of the coming frames that only one side may send."""
         votes = 0
         for each, sign in ((stream, 1), (stream.peer, -1)):
-            coming = self.ahead.around(each.flow, each.start, each.connection.opened_at, each.next, _SEGMENTS_PEEKED)
+            coming = islice(self.ahead.following(each, each.next), _SEGMENTS_PEEKED)
             data, start = (rest if each is stream else b"") + b"".join(segment[PAYLOAD] for segment in coming), 0
             while (found := self._search(data, start))[1]:
                 length, key = _LENGTH_AND_KEY.unpack_from(data, found[0])
@@ -230,7 +234,7 @@ class Framer:
 
     def _count_other(self, connection: Connection) -> None:
         sides = [stream.framing for stream in connection.streams if stream.framing]
-        samples = [side.junk[0][PAYLOAD] for side in sides if side.junk]
+        samples = [stream.head for stream in connection.streams]
         samples += [stream.last[PAYLOAD] for stream in connection.streams if stream.last]
         names = (name for head, name in _OTHER_PROTOCOLS.items() if any(data.startswith(head) for data in samples))
         self.others[next(names, "other TCP")] += 1

@@ -1,33 +1,34 @@
 """Reading ahead in the capture, to tell bytes that come late from bytes that never come."""
 
+from bisect import bisect_left, insort
 from collections import deque
 from collections.abc import Iterator
 
-from ..capture.packet import FLAGS, FLOW, LACKING, PAYLOAD, SEQ, TIME, Segment
-from .connection import FIN, RST, SYN, distance
+from ..capture.packet import FLAGS, FLOW, LACKING, PAYLOAD, SECOND, SEQ, TIME, Segment
+from .connection import FIN, RST, SYN, WRAP, Stream, distance
 
 MAX_SEGMENTS = 16384
 MAX_BYTES = 16 << 20
-MAX_LATE = 1024
-"""Out-of-order segments of one flow that are searched."""
-
-Entry = tuple[int, Segment]
-"""Position in the capture, and segment."""
+MAX_SEARCHED = 1024
+"""Segments that one search looks at, outwards from the wanted byte."""
+MAX_SKEW_NS = 10 * SECOND
+"""How far apart two captures of one handshake can lie."""
 
 
 class Pending:
-    """One flow's segments that lie ahead. Those in order are kept apart, since a search of them can stop early."""
+    """One flow's segments that lie ahead, each with its position in the capture."""
 
-    __slots__ = ("late", "ordered", "syns")
+    __slots__ = ("by_number", "longest", "syns")
 
     def __init__(self) -> None:
-        self.ordered: deque[Entry] = deque()
-        self.late: deque[Entry] = deque()
-        self.syns: deque[Entry] = deque()
+        self.by_number: list[tuple[int, int, Segment]] = []
+        """Sorted by first byte, then by position. Sequence numbers wrap, so searches take the list as a ring."""
+        self.longest = 0
+        self.syns: deque[tuple[int, Segment]] = deque()
 
 
 def first_byte(segment: Segment) -> int:
-    return segment[SEQ] + 1 if segment[FLAGS] & SYN else segment[SEQ]
+    return (segment[SEQ] + 1) & WRAP if segment[FLAGS] & SYN else segment[SEQ]
 
 
 def span(segment: Segment) -> int:
@@ -49,64 +50,82 @@ class Lookahead:
         position = self._taken
         self._taken += 1
         if pending := self._flows.get(segment[FLOW]):
-            for entries in (pending.ordered, pending.late, pending.syns):
-                if entries and entries[0][0] == position:
-                    entries.popleft()
-            if not (pending.ordered or pending.late or pending.syns):
+            entries, syns = pending.by_number, pending.syns
+            if entries and entries[0][1] == position:
+                del entries[0]
+            elif span(segment) and not segment[FLAGS] & RST:
+                del entries[bisect_left(entries, (first_byte(segment), position))]
+            if syns and syns[0][0] == position:
+                syns.popleft()
+            if not (entries or syns):
                 del self._flows[segment[FLOW]]
         return segment
 
-    def _fill(self) -> None:
+    def _pending(self, flow: bytes) -> Pending | None:
         queue = self.queue
         while len(queue) < MAX_SEGMENTS and self._bytes < MAX_BYTES and (segment := next(self.segments, None)):
-            entry = self._taken + len(queue), segment
+            self._index(self._taken + len(queue), segment)
             queue.append(segment)
             self._bytes += len(segment[PAYLOAD])
-            flags = segment[FLAGS]
-            if flags & RST or not (flags & SYN or span(segment)):
-                continue
-            pending = self._flows.get(segment[FLOW]) or self._flows.setdefault(segment[FLOW], Pending())
-            if flags & SYN:
-                pending.syns.append(entry)
-            elif not pending.ordered or distance(pending.ordered[-1][1][SEQ], segment[SEQ]) >= 0:
-                pending.ordered.append(entry)
-            elif len(pending.late) < MAX_LATE:
-                pending.late.append(entry)
+        return self._flows.get(flow)
+
+    def _index(self, position: int, segment: Segment) -> None:
+        flags, size = segment[FLAGS], span(segment)
+        if flags & RST or not (size or flags & SYN):
+            return
+        pending = self._flows.get(segment[FLOW]) or self._flows.setdefault(segment[FLOW], Pending())
+        if flags & SYN:
+            latest = pending.syns[-1][1] if pending.syns else None
+            if not latest or latest[SEQ] != segment[SEQ] or segment[TIME] - latest[TIME] > MAX_SKEW_NS:
+                pending.syns.append((position, segment))
+        if size:
+            entries, entry = pending.by_number, (first_byte(segment), position, segment)
+            if entries and entry < entries[-1]:
+                insort(entries, entry)
+            else:
+                entries.append(entry)
+            if size > pending.longest:
+                pending.longest = size
+
+    def _horizon(self, stream: Stream, pending: Pending) -> int:
+        """The position at which a later connection takes over the stream's ports."""
+        for position, syn in pending.syns:
+            if first_byte(syn) != stream.start or syn[TIME] - stream.connection.opened_at > MAX_SKEW_NS:
+                return position
+        return self._taken + len(self.queue)
 
     def syn(self, flow: bytes) -> Segment | None:
         """The flow's next SYN."""
-        self._fill()
-        pending = self._flows.get(flow)
+        pending = self._pending(flow)
         return pending.syns[0][1] if pending and pending.syns else None
 
-    def around(self, flow: bytes, start: int, opened_at: int, seq: int, beyond: int = 1) -> list[Segment]:
-        """A flow's coming segments: all that are out of order or start by `seq`, and the first `beyond` after it.
-
-        `start` and `opened_at` describe the present connection, so that a later one on the same ports is left out.
-        """
-        self._fill()
-        pending = self._flows.get(flow)
+    def holder(self, stream: Stream, seq: int) -> Segment | None:
+        """The first coming segment that holds the stream's byte `seq`."""
+        pending, found = self._pending(stream.flow), None
         if pending is None:
-            return []
-        found = []
-        end = self._taken + len(self.queue)
-        for position, syn in pending.syns:
-            if distance(start, syn[SEQ] + 1) or syn[TIME] - opened_at > 10**9:
-                end = position
+            return None
+        entries, before = pending.by_number, self._horizon(stream, pending)
+        after = bisect_left(entries, (seq + 1,))
+        for index in range(after - 1, after - 1 - min(len(entries), MAX_SEARCHED), -1):
+            number, position, segment = entries[index]
+            offset = (seq - number) & WRAP
+            if offset < span(segment):
+                if position < before:
+                    found, before = segment, position
+            elif found or offset >= pending.longest:
                 break
-            found.append(syn)
-        for position, segment in pending.ordered:
-            if position >= end or beyond <= 0:
-                break
-            found.append(segment)
-            beyond -= distance(seq, segment[SEQ]) > 0
-        return found + [segment for position, segment in pending.late if position < end]
+        return found
 
-    def drop_delivered(self, flow: bytes, seq: int) -> None:
-        """Stop searching the segments that end by `seq`. They stay in the queue, and arrive as copies."""
-        pending = self._flows.get(flow)
-        while pending and pending.ordered:
-            head = pending.ordered[0][1]
-            if not -MAX_BYTES < distance(seq, head[SEQ] + span(head)) <= 0 or pending.syns:
-                break
-            pending.ordered.popleft()
+    def following(self, stream: Stream, seq: int) -> Iterator[Segment]:
+        """The stream's coming segments that begin at or after `seq`, in the order of their bytes."""
+        pending = self._pending(stream.flow)
+        if pending is None:
+            return
+        entries, before = pending.by_number, self._horizon(stream, pending)
+        first = bisect_left(entries, (seq & WRAP,)) - len(entries)
+        for index in range(first, first + min(len(entries), MAX_SEARCHED)):
+            number, position, segment = entries[index]
+            if distance(seq, number) < 0:
+                return
+            if position < before:
+                yield segment

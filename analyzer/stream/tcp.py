@@ -12,7 +12,7 @@ from typing import Protocol
 from ..capture.packet import ACK, FLAGS, FLOW, LACKING, PAYLOAD, SECOND, SEQ, TIME, VLAN, Segment, place_of
 from ..notes import Notes
 from .connection import ACKED, FIN, RST, SYN, WRAP, Connection, Stream, distance
-from .lookahead import Lookahead, first_byte, span
+from .lookahead import MAX_SKEW_NS, Lookahead, first_byte, span
 
 MAX_CONNECTIONS = 20_000
 MAX_HOLE = 64 << 20
@@ -22,6 +22,8 @@ _NEARBY = 1 << 20
 _RETRANSMISSION_NS = SECOND // 10
 """A copy that comes sooner than this is a mirror's duplicate, and no sign of trouble in the network."""
 _SEGMENTS_BETWEEN_PAUSES = 2048
+_HEAD_BYTES = 44
+"""A logon's header and signature, which no two connections share."""
 
 
 class Sink(Protocol):
@@ -79,51 +81,49 @@ class Reassembler:
         return list(dict.fromkeys(stream.connection for stream in self.streams.values()))
 
     def _unusual(self, stream: Stream | None, segment: Segment) -> None:
-        flags, seq, now = segment[FLAGS], first_byte(segment) & WRAP, segment[TIME]
-        if stream and stream.previous and not flags & SYN and stream.next >= 0:
-            start, end = stream.previous
-            if abs(distance(stream.next, seq)) > _NEARBY and 0 <= distance(start, seq) <= distance(start, end):
-                return
+        if stream and _is_straggler(stream, segment):
+            return
         if stream is None or self._is_another_connection(stream, segment):
             stream = self._open(segment, stream)
-        peer, connection = stream.peer, stream.connection
-        # A zero here is a header that nobody filled in, as often as not.
-        ack = segment[ACK] if flags & ACKED and (segment[ACK] or abs(distance(peer.next, 0)) < _NEARBY) else None
-        if flags & SYN:
-            connection.initiator = peer if flags & ACKED else stream
-            for end_point, number in ((stream, seq), (peer, ack)):
-                if end_point.next < 0 and number is not None:
-                    end_point.start = end_point.next = number
-                    end_point.from_start = True
-        if stream.next < 0:
-            self._find_start(stream, seq, now)
-        elif not stream.seen and not stream.from_start and not connection.holes and not connection.initiator:
-            if distance(stream.next, seq) > 0:  # Bytes that were in flight when the capture began are no loss.
-                self._find_start(stream, seq, now)
-        if peer.next < 0 and ack is not None:
-            self._find_start(peer, ack, now)
-        stream.seen = True
+        flags, seq, peer = segment[FLAGS], first_byte(segment), stream.peer
+        ack = _acknowledged(segment, peer)
+        self._place(stream, segment, ack)
         reach = _NEARBY if flags & RST else MAX_HOLE
         if abs(distance(stream.next, seq)) > reach:
             return
         if ack is None or distance(peer.next, ack) > reach:
             ack = peer.next
-        self._catch_up({stream: seq, peer: ack}, stream if span(segment) else None, segment)
+        self._catch_up({stream: seq, peer: ack}, segment)
+        if flags & (FIN | RST) and distance(peer.next, ack) == 1:  # It answers a FIN that the capture lacks.
+            self._close(peer, segment)
         if flags & RST:
             self._close(stream, segment)
         elif span(segment):
-            self._deliver(stream, segment, now)
+            self._deliver(stream, segment, segment[TIME])
 
     def _is_another_connection(self, stream: Stream, segment: Segment) -> bool:
-        flags, closed_at = segment[FLAGS], stream.connection.closed_at
-        if flags & SYN:
-            after_close = not flags & ACKED and closed_at is not None and segment[TIME] > closed_at
-            return after_close or (stream.next >= 0 and distance(stream.start, segment[SEQ] + 1) != 0)
-        if stream.next < 0 or not (segment[PAYLOAD] or segment[LACKING]) or flags & RST:
+        if segment[FLAGS] & SYN:
+            return self._opens_anew(stream, segment)
+        if _is_unplaced(stream) or not (segment[PAYLOAD] or segment[LACKING]) or segment[FLAGS] & RST:
             return False
         ahead = distance(stream.next, segment[SEQ])
-        before_start = stream.from_start and -_NEARBY * 64 < distance(stream.start, segment[SEQ]) < -1 and ahead < -1
-        return abs(ahead) > MAX_HOLE or (stream.finished and ahead >= 0) or (before_start and closed_at is not None)
+        if ahead >= 0:
+            return ahead > MAX_HOLE or stream.finished
+        before_start = -ahead - ((stream.next - stream.start) & WRAP) > (1 if stream.from_start else _NEARBY)
+        return -ahead > MAX_HOLE or (before_start and (-ahead > _NEARBY or stream.connection.closed_at is not None))
+
+    def _opens_anew(self, stream: Stream, syn: Segment) -> bool:
+        """A SYN with the same number is a copy, or else a stack that always starts there. The first bytes tell."""
+        connection = stream.connection
+        if stream.next >= 0 and first_byte(syn) != stream.start:
+            return True
+        if stream.head:
+            first = syn if syn[PAYLOAD] else self.ahead.holder(stream, stream.start)
+            if first and not stream.head.startswith(first[PAYLOAD][: len(stream.head)]):
+                return True
+            if syn[TIME] - connection.opened_at <= MAX_SKEW_NS:
+                return False
+        return not syn[FLAGS] & ACKED and connection.closed_at is not None and syn[TIME] > connection.closed_at
 
     def _open(self, segment: Segment, before: Stream | None) -> Stream:
         connection = Connection(segment[FLOW], segment)
@@ -142,54 +142,82 @@ class Reassembler:
         by_worth = sorted(self._connections(), key=lambda known: (known.closed_at is None, known.link is not None))
         for connection in by_worth[: MAX_CONNECTIONS // 4 + 1]:
             if connection.link and connection.closed_at is None:
-                detail = f"more than {MAX_CONNECTIONS} iLink 3 connections were open at once"
+                detail = f"it has more than {MAX_CONNECTIONS} connections at once, and the oldest were forgotten"
                 self.notes.add("limit-reached", "The capture", detail, place_of(connection.first))
             self.sink.dropped(connection)
             for stream in connection.streams:
                 self.streams.pop(stream.flow, None)
 
-    def _find_start(self, stream: Stream, seq: int, now: int) -> None:
+    def _place(self, stream: Stream, segment: Segment, ack: int | None) -> None:
+        """Find where both streams start, if that is still open."""
+        flags, seq, peer = segment[FLAGS], first_byte(segment), stream.peer
+        if flags & SYN:
+            stream.connection.initiator = peer if flags & ACKED else stream
+            if stream.next < 0:
+                stream.start = stream.next = seq
+                stream.from_start = True
+        elif _is_unplaced(stream):  # Bytes that were in flight when the capture began are no loss.
+            self._find_start(stream, seq, segment, ack)
+        stream.seen = True
+        if peer.next < 0 and ack is not None:
+            self._find_start(peer, ack, segment, seq)
+
+    def _find_start(self, stream: Stream, seq: int, cause: Segment, peer_seq: int | None) -> None:
         """Place a stream whose SYN has not come: earlier bytes, or the SYN itself, may still lie ahead."""
-        syn = self.ahead.syn(stream.flow)
-        if syn and 0 <= distance(syn[SEQ] + 1, seq) < _NEARBY and syn[TIME] <= now + SECOND:
-            seq, stream.from_start = (syn[SEQ] + 1) & WRAP, True
-            stream.connection.initiator = stream.peer if syn[FLAGS] & ACKED else stream
+        syn, peer = self.ahead.syn(stream.flow), stream.peer
+        if syn and 0 <= distance(first_byte(syn), seq) < _NEARBY and syn[TIME] - cause[TIME] <= MAX_SKEW_NS:
+            stream.start = stream.next = first_byte(syn)
+            stream.from_start = True
+            stream.connection.initiator = peer if syn[FLAGS] & ACKED else stream
+            return
+        stream.start = seq
+        coming = (each for each in self.ahead.following(stream, seq - _NEARBY) if not _is_probe(each, seq))
+        if (earliest := next(coming, None)) and distance(seq, first_byte(earliest)) < 0:
+            stream.start = first_byte(earliest)
+        stream.next = stream.start
+        if peer.from_start:
+            stream.from_start = peer_seq == peer.start and (cause[FLOW] == peer.flow or peer_seq == peer.next)
+            if not stream.from_start:  # The capture was running, yet it lacks the stream's opening.
+                self._lose(stream, 0, cause, snapped=False)
+
+    def _catch_up(self, goals: dict[Stream, int], cause: Segment) -> None:
+        """Deliver, or report as lost, each stream's bytes up to its goal."""
+        while behind := [stream for stream, goal in goals.items() if self._is_behind(stream, goal, cause)]:
+            fillers = {stream: filler for stream in behind if (filler := self.ahead.holder(stream, stream.next))}
+            awaited = {
+                stream.peer: filler[ACK]
+                for stream, filler in fillers.items()
+                if stream.peer in behind and distance(stream.peer.next, filler[ACK]) > 0
+            }
+            stream = min(behind, key=lambda each: (each.peer in awaited, each not in fillers))
+            if stream in fillers:
+                self._pull_forward(stream, fillers[stream], cause)
+            else:
+                self._skip(stream, goals[stream], awaited.get(stream, goals[stream]), cause)
+
+    def _is_behind(self, stream: Stream, goal: int, cause: Segment) -> bool:
+        missing = 0 if stream.next < 0 or stream.finished else distance(stream.next, goal)
+        if missing != 1:
+            return missing > 0
+        goes_on = not cause[FLAGS] & RST and (span(cause) if cause[FLOW] == stream.flow else cause[PAYLOAD])
+        return bool(  # Otherwise that one number is most likely a FIN's.
+            goes_on or self.ahead.holder(stream, stream.next) or next(self.ahead.following(stream, goal), None)
+        )
+
+    def _pull_forward(self, stream: Stream, filler: Segment, cause: Segment) -> None:
+        if filler[TIME] - cause[TIME] > _RETRANSMISSION_NS:
+            stream.connection.settled_at = max(stream.connection.settled_at, filler[TIME])
+        stream.seen = True
+        self._deliver(stream, filler, min(filler[TIME], cause[TIME]))
+
+    def _skip(self, stream: Stream, goal: int, awaited: int, cause: Segment) -> None:
+        """Give up on the next bytes, though on no more than the other side's next segment acknowledges."""
+        resumes = next(self.ahead.following(stream, stream.next), None)
+        size = min(distance(stream.next, end) for end in (goal, awaited, first_byte(resumes) if resumes else goal))
+        if size == 1 and stream.next == stream.start and not stream.from_start:  # A keep-alive placed the stream.
+            stream.next = (stream.next + 1) & WRAP
         else:
-            earlier = self.ahead.around(stream.flow, seq, now, seq)
-            back = [distance(seq, segment[SEQ]) for segment in earlier if not _is_probe(segment, seq)]
-            seq = (seq + min((step for step in back if -_NEARBY < step < 0), default=0)) & WRAP
-        stream.start = stream.next = seq
-
-    def _catch_up(self, goals: dict[Stream, int], followed: Stream | None, cause: Segment) -> None:
-        """Deliver, or report as lost, each stream's bytes up to its goal. On `followed`, data comes after the goal."""
-        while True:
-            ready = []
-            for stream, goal in goals.items():
-                if filler := self._next_filler(stream, goal, stream is followed, cause):
-                    ready.append((stream, filler))
-            if not ready:
-                return
-            stream, filler = min(ready, key=lambda pair: distance(pair[0].peer.next, pair[1][ACK]) > 0)
-            if filler[TIME] - cause[TIME] > _RETRANSMISSION_NS:
-                stream.connection.settled_at = max(stream.connection.settled_at, filler[TIME])
-            stream.seen = True
-            self._deliver(stream, filler, min(filler[TIME], cause[TIME]))
-            self.ahead.drop_delivered(stream.flow, stream.next)
-
-    def _next_filler(self, stream: Stream, goal: int, followed: bool, cause: Segment) -> Segment | None:
-        """The coming segment that holds the stream's next byte. Bytes that no segment holds are reported on the way."""
-        while stream.next >= 0 and not stream.finished and (missing := distance(stream.next, goal)) > 0:
-            size = missing
-            for segment in self.ahead.around(stream.flow, stream.start, stream.connection.opened_at, stream.next):
-                offset = distance(stream.next, first_byte(segment))
-                if offset <= 0 < offset + span(segment):
-                    return segment
-                if 0 < offset < size:
-                    size = offset
-            if missing == 1 and not followed:  # That one number is most likely a FIN's.
-                return None
-            self._lose(stream, size, cause, snapped=False)
-        return None
+            self._lose(stream, max(size, 1), cause, snapped=False)
 
     def _lose(self, stream: Stream, size: int, segment: Segment, snapped: bool) -> None:
         stream.next = (stream.next + size) & WRAP
@@ -203,6 +231,8 @@ class Reassembler:
         if stream.finished or old < 0:
             return
         if old < len(payload):
+            if stream.last is None and stream.next == stream.start:
+                stream.head = payload[old : old + _HEAD_BYTES]
             stream.next = (stream.next + len(payload) - old) & WRAP
             stream.last = segment
             self.sink.data(stream, payload[old:], segment, at)
@@ -235,6 +265,34 @@ class Reassembler:
                 self.notes.add("several-vlans", subject, "its packets appear on several VLANs", place_of(copy))
         if original and copy[TIME] - original[TIME] > _RETRANSMISSION_NS:
             connection.settled_at = max(connection.settled_at, copy[TIME])
+
+
+def _is_unplaced(stream: Stream) -> bool:
+    """Whether nothing is known of its numbers, or only what the other side acknowledged as the capture began."""
+    connection = stream.connection
+    return stream.next < 0 or not (stream.seen or connection.holes or connection.initiator)
+
+
+def _acknowledged(segment: Segment, peer: Stream) -> int | None:
+    """A zero is a header that nobody filled in, unless the other side's numbers are near it."""
+    is_real = segment[ACK] or segment[FLAGS] & SYN or (peer.next >= 0 and abs(distance(peer.next, 0)) < _NEARBY)
+    return segment[ACK] if segment[FLAGS] & ACKED and is_real else None
+
+
+def _fits(stream: Stream, seq: int) -> bool:
+    return stream.next < 0 or -1 - ((stream.next - stream.start) & WRAP) <= distance(stream.next, seq) <= _NEARBY
+
+
+def _is_straggler(stream: Stream, segment: Segment) -> bool:
+    """Whether it belongs to the connection that had these ports before."""
+    if stream.previous is None:
+        return False
+    (start, end), seq, ack = stream.previous, first_byte(segment), _acknowledged(segment, stream.peer)
+    if _fits(stream, seq) and (ack is None or _fits(stream.peer, ack)):
+        return False
+    if segment[FLAGS] & SYN:
+        return seq == start and segment[TIME] - stream.connection.opened_at <= MAX_SKEW_NS
+    return 0 <= distance(start, seq) <= distance(start, end)
 
 
 def _is_probe(segment: Segment, seq: int) -> bool:

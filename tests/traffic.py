@@ -1,0 +1,103 @@
+"""What networks and mirror ports do to a list of scripted packets."""
+
+from itertools import cycle, groupby
+
+from samples.wire import Packet
+
+
+def connection_of(packet):
+    return frozenset((packet.source, packet.target))
+
+
+def resegmented(packets, sizes):
+    """Each payload in pieces, whose sizes go round `sizes`."""
+    result, sizes = [], cycle(sizes)
+    for packet in packets:
+        while "S" not in packet.flags and len(packet.payload) > (size := next(sizes)):
+            result.append(packet._replace(flags="A", payload=packet.payload[:size]))
+            packet = packet._replace(seq=packet.seq + size, payload=packet.payload[size:])
+        result.append(packet)
+    return result
+
+
+def coalesced(packets, within_ns=5_000_000, most=60_000):
+    """As receive offload does: a burst in one direction becomes one packet, with the last one's time."""
+    result = []
+    for packet in packets:
+        last = result[-1] if result else packet
+        follows = last.source == packet.source and last.target == packet.target and last.ack == packet.ack
+        follows &= bool(last.payload and packet.payload) and last.seq + len(last.payload) == packet.seq
+        fits = packet.time_ns - last.time_ns <= within_ns and len(last.payload + packet.payload) <= most
+        if follows and fits and "S" not in last.flags:
+            packet = packet._replace(seq=last.seq, payload=result.pop().payload + packet.payload)
+        result.append(packet)
+    return result
+
+
+def by_time(packets):
+    return sorted(packets, key=lambda packet: packet.time_ns)
+
+
+def delayed(packets, delay_ns):
+    return [packet._replace(time_ns=packet.time_ns + delay_ns) for packet in packets]
+
+
+def duplicated(packets, random, share=0.5, longest_ns=20_000_000):
+    """Mirror copies, each some time after its original."""
+    chosen = (packet for packet in packets if random.random() < share)
+    return by_time(packets + [each._replace(time_ns=each.time_ns + random.randrange(longest_ns)) for each in chosen])
+
+
+def reordered(packets, random, reach):
+    """Neighbours of one connection change places in the file, and keep their times."""
+    runs = (enumerate(run) for _, run in groupby(packets, connection_of))
+    return [packet for run in runs for _, packet in sorted(run, key=lambda pair: pair[0] + random.random() * reach)]
+
+
+def renumbered(packets, first):
+    """Every stream starts at the sequence number `first`, or at what `first(flow)` gives."""
+    shifts = {}
+    for packet in packets:
+        flow = packet.source, packet.target
+        if flow not in shifts:
+            shifts[flow] = (first(flow) if callable(first) else first) - packet.seq
+    return [
+        each._replace(
+            seq=each.seq + shifts[each.source, each.target],
+            ack=each.ack + shifts.get((each.target, each.source), 0) if "A" in each.flags else 0,
+        )
+        for each in packets
+    ]
+
+
+def on_one_port(packets, port=40_000, gateway_port=9000):
+    """The client binds the same port for every connection."""
+
+    def moved(end):
+        return end if end[1] == gateway_port else (end[0], port)
+
+    return [packet._replace(source=moved(packet.source), target=moved(packet.target)) for packet in packets]
+
+
+def directions(packets, gateway_port=9000):
+    """The client's packets, and the exchange's."""
+    return [[each for each in packets if (each.source[1] == gateway_port) is wanted] for wanted in (False, True)]
+
+
+def keep_alive(after, payload=b""):
+    """The probe that the sender of the packet `after` would send next."""
+    return after._replace(flags="A", seq=after.seq + len(after.payload) - 1, payload=payload)
+
+
+def from_capture(path):
+    """The TCP packets of a capture, as scapy reads them."""
+    from scapy.layers.inet import IP, TCP
+    from scapy.utils import rdpcap
+
+    packets = []
+    for frame in rdpcap(str(path)):
+        ip, tcp = frame[IP], frame[TCP]
+        payload = bytes(ip)[ip.ihl * 4 + tcp.dataofs * 4 : ip.len]
+        ends = (ip.src, tcp.sport), (ip.dst, tcp.dport)
+        packets.append(Packet(int(frame.time * 10**9), *ends, str(tcp.flags), tcp.seq, tcp.ack, payload))
+    return packets

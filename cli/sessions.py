@@ -1,0 +1,38 @@
+"""`sessions`."""
+
+import sys
+from typing import Any
+
+import click
+
+from ..analyzer.notes import Note
+from ..api.reading import sessions
+from ..reports.sessions_report import render_sessions_json, render_sessions_text
+from .options import reads_captures
+from .screen import page, progress_bar, tell_notes
+
+
+@click.command("sessions", short_help="Show who talked to whom, and how much.")
+@reads_captures
+@click.option(
+    "--format", type=click.Choice(("text", "json"), case_sensitive=False), default="text", help="The default is text."
+)
+def sessions_command(format: str, **options: Any) -> None:
+    """Summarise each session: its ends, trading system, UUIDs, messages, gaps, rejects, peak rate and latency.
+
+    Sent and received are from the client's side. Latency runs from a new order to its acknowledgement, as the capture
+    saw them.
+
+    A CAPTURE is a file, a folder, or - for standard input. Several are merged by time.
+
+    \b
+    Examples:
+      ilinkcert sessions today.pcap
+      ilinkcert sessions captures/ --session ABC --since 2026-03-02
+      ilinkcert sessions today.pcap --format json | jq '.sessions[].latency_ns'
+    """
+    notes: list[Note] = []
+    with progress_bar() as progress:
+        summaries = sessions(**options, notes=notes, progress=progress)
+    sys.stdout.write(render_sessions_json(summaries) if format == "json" else render_sessions_text(summaries, page()))
+    tell_notes(notes)

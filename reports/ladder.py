@@ -18,7 +18,7 @@ class Rung(NamedTuple):
     step: int | None
     offending: bool
     elapsed_ns: int
-    """Since the first rung."""
+    """Since the message before it."""
     sheet: Sheet | None
     """None for what is no message, such as a disconnect."""
 
@@ -45,7 +45,7 @@ def _ladder(steps: Iterable[tuple[Evidence, int | None]], offending: list[Eviden
         offends = evidence in offending
         if index < MAX_RUNGS or offends:
             fields = sheet(evidence.template, evidence.fields, named if offends else ()) if evidence.template else None
-            rungs.append(Rung(evidence, step, offends, evidence.time_ns - cited[0][0].time_ns, fields))
+            rungs.append(Rung(evidence, step, offends, evidence.time_ns - cited[max(index - 1, 0)][0].time_ns, fields))
     return Ladder(rungs, len(cited) - len(rungs))
 
 

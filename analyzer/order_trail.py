@@ -69,6 +69,8 @@ class OrderTrail(Observer):
         lives = self._lives(message)
         if message.from_client:
             self._remember_request(message, lives)
+        if lives:
+            self._make_room()
         for life in lives:
             if self.name == life.clordid or self._id == life.id or not self.births.isdisjoint(life.births):
                 self.births.update(life.births)
@@ -96,7 +98,6 @@ class OrderTrail(Observer):
         session = message.link.session
         life = self._by_birth.get(birth) or _Life((birth,), session, clordid, message["SecurityID"], sent=True)
         self._by_birth[birth] = self._by_clordid[session, clordid] = life
-        self._make_room()
         return life
 
     def _mentioned(
@@ -125,7 +126,6 @@ class OrderTrail(Observer):
         if id and life not in sharing and (life.id is None or not message.from_client):
             life.id, self._by_id[id] = id, (life, *sharing[:_SHARING_A_NUMBER])
         life.security = life.security or security
-        self._make_room()
         return life
 
     def _remember_request(self, message: Message, lives: list[_Life]) -> None:
@@ -148,8 +148,9 @@ class OrderTrail(Observer):
 
     def _make_room(self) -> None:
         """Forgets the older half of a full index, apart from the orders on the trail."""
+        limit = MAX_REMEMBERED + 2 * len(self.births)
         for index in (self._by_birth, self._by_clordid, self._by_id):
-            if len(index) > MAX_REMEMBERED + 2 * len(self.births):
+            if len(index) > limit:
                 self._thin(index)
 
     def _thin(self, index: dict[Any, Any]) -> None:

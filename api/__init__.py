@@ -1,8 +1,28 @@
 """ilinkcert from Python. This is where files are opened and the stages are joined."""
 
+from ..analyzer.message import Message
+from ..reports.rendering import render
+from ..rules.result import Result
 from ..sbe.inputs import InputError
 from .auditing import audit
 from .certifying import certify
+from .extracting import Extract, extract
 from .reading import read_messages, sessions
+from .tables import findings_dataframe, messages_dataframe, sessions_dataframe, tests_dataframe
 
-__all__ = ["InputError", "audit", "certify", "read_messages", "sessions"]
+__all__ = [
+    "Extract",
+    "InputError",
+    "Message",
+    "Result",
+    "audit",
+    "certify",
+    "extract",
+    "findings_dataframe",
+    "messages_dataframe",
+    "read_messages",
+    "render",
+    "sessions",
+    "sessions_dataframe",
+    "tests_dataframe",
+]

@@ -1,0 +1,158 @@
+"""A small capture of one session, time range, test attempt or finding, to hand to someone else."""
+
+import os
+import re
+import shutil
+import tempfile
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager, nullcontext, suppress
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import BinaryIO
+
+from ..analyzer.capture.layers import Layers
+from ..analyzer.capture.packet import LATEST_NS
+from ..analyzer.capture.sources import Sources
+from ..analyzer.excerpt import Excerpt
+from ..analyzer.notes import Note, Notes
+from ..analyzer.selection import When
+from ..analyzer.state.link import LONGEST_INTERVAL_NS, Link
+from ..rules.families.logon import SIGNATURE_INVALID
+from ..rules.result import Evidence
+from ..sbe.inputs import InputError, StrPath
+from .files import Paths, as_list, load_profile
+from .outputs import atomic, check_output
+from .pipes import Rereadable
+from .run import Job, Progress, Reading, Request
+from .subjects import Subject, check_rule, find_attempt, find_finding
+
+_TIME_TO_REACT_NS = 3 * LONGEST_INTERVAL_NS
+_CLIENT_PORT = re.compile(r":\d+ to ")
+
+
+@dataclass
+class Extract:
+    """What was written."""
+
+    packets: int
+    messages: int
+    connections: int
+    subject: str | None = None
+    """The attempt or the finding, in words."""
+    reproduced: bool | None = None
+    """Whether the extract, judged by itself, gives that verdict or finding again."""
+    remarks: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
+    """What is wrong with the capture that it was taken from."""
+
+
+def _write(job: Job, excerpt: Excerpt, file: BinaryIO) -> Extract:
+    from ..reports.pcap_file import write_pcap
+
+    segments = Layers(Notes()).segments(Sources(job.files, Notes()).packets())
+    return Extract(write_pcap(file, excerpt.cut(segments)), excerpt.messages, excerpt.connections)
+
+
+def _opened(output: StrPath | BinaryIO) -> AbstractContextManager[BinaryIO]:
+    return atomic(output) if isinstance(output, str | os.PathLike) else nullcontext(output)
+
+
+def _scopes(evidence: list[Evidence]) -> Iterator[tuple[Callable[[Link], bool], int]]:
+    """Ever more of the capture: which connections, each from its start, and up to what time."""
+    connections, sessions = {each.connection for each in evidence}, {each.session for each in evidence}
+    identities = {session.rpartition("@")[0] for session in sessions}
+    routes = {_CLIENT_PORT.sub("", connection) for connection in connections}
+    last = max(each.time_ns for each in evidence)
+
+    def is_cited(link: Link) -> bool:
+        return link.label in connections and (link.session.identity is None or link.session.label in sessions)
+
+    def is_of_the_session(link: Link) -> bool:
+        return is_cited(link) or (link.session.identity is not None and link.session.label in sessions)
+
+    def may_be_of_the_firm(link: Link) -> bool:
+        if link.session.identity is None:
+            return _CLIENT_PORT.sub("", link.label) in routes
+        return is_cited(link) or "/".join(link.session.identity) in identities
+
+    yield is_cited, last
+    yield is_cited, last + _TIME_TO_REACT_NS
+    yield is_of_the_session, last + _TIME_TO_REACT_NS
+    yield may_be_of_the_firm, LATEST_NS
+
+
+def _extract_subject(
+    request: Request, subject: Subject, output: StrPath | BinaryIO, keep_credentials: bool, progress: Progress | None
+) -> Extract:
+    """Takes the least that gives the result again; failing that, all that may bear on it."""
+    with tempfile.TemporaryDirectory(prefix="ilinkcert-") as folder:
+        draft = os.path.join(folder, "extract.pcap")
+        for wanted, until in _scopes(subject.evidence):
+            excerpt = Excerpt(wanted, 0, until, keep_credentials)
+            read = Reading(request.job, judge=excerpt).finish(progress)
+            with atomic(draft) as file:
+                written = replace(_write(request.job, excerpt, file), subject=subject.title, reproduced=False)
+            with suppress(InputError):  # It may not hold a whole message yet.
+                written.reproduced = subject.is_shown_by(draft)
+            if written.reproduced:
+                break
+        with open(draft, "rb") as source, _opened(output) as file:
+            shutil.copyfileobj(source, file)
+    doubt = "Judged by itself, the extract does not give the same result, which rests on what was blanked or left out."
+    remarks = subject.remarks + ([] if written.reproduced else [doubt])
+    return replace(written, remarks=remarks, notes=request.conclude([read]).notes.sorted())
+
+
+def _extract_selection(
+    request: Request, output: StrPath | BinaryIO, keep_credentials: bool, progress: Progress | None
+) -> Extract:
+    selection = request.job.settings.selection
+    excerpt = Excerpt(selection.has_session, selection.since, selection.until, keep_credentials)
+    notes = request.conclude([Reading(request.job, judge=excerpt).finish(progress)]).notes.sorted()
+    with _opened(output) as file:
+        return replace(_write(request.job, excerpt, file), notes=notes)
+
+
+def extract(
+    captures: Paths,
+    output: StrPath | BinaryIO,
+    *,
+    attempt: str | None = None,
+    finding: str | None = None,
+    session: str | Iterable[str] | None = None,
+    since: When = None,
+    until: When = None,
+    keep_credentials: bool = False,
+    profile: StrPath | None = None,
+    keys: StrPath | None = None,
+    instruments: StrPath | None = None,
+    tests_dir: Paths | None = None,
+    schema: Paths | None = None,
+    progress: Progress | None = None,
+) -> Extract:
+    """Writes a nanosecond pcap of the iLink 3 traffic in the chosen sessions and times.
+
+    `attempt` is a test's id and `finding` a rule's. With either, the sessions and times say where to look for it, and
+    the extract reaches back to the logons that it rests on.
+    """
+    if attempt is not None and finding is not None:
+        raise InputError("an extract is of an attempt or of a finding; give only one of them")
+    if finding is not None:
+        check_rule(finding)
+    if finding == SIGNATURE_INVALID.id and not (keys and keep_credentials):
+        raise InputError(f"{finding} is about the signature itself, so it needs --keys and --keep-credentials")
+    captures, schema, session, tests_dir = map(as_list, (captures, schema, session, tests_dir))
+    if isinstance(output, str | os.PathLike):
+        check_output(output, [*captures, *schema, *tests_dir, profile, keys, instruments])
+    options = {"profile": profile, "keys": keys, "schema": schema, "session": session, "since": since, "until": until}
+    with Rereadable(captures) as source:
+        request = Request(source.paths, schema, session, since, until, load_profile(profile))
+        if attempt is not None:
+            options |= {"instruments": instruments, "tests_dir": tests_dir}
+            run = partial(_extract_subject, request, find_attempt(source.paths, attempt, options, progress))
+        elif finding is not None:
+            run = partial(_extract_subject, request, find_finding(source.paths, finding, options, progress))
+        else:
+            run = partial(_extract_selection, request)
+        written = run(output, keep_credentials, progress)
+        return replace(written, notes=source.notes(written.notes))

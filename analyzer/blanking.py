@@ -81,11 +81,13 @@ def _blanked_logon(logon: Message, aliases: Aliases) -> bytes:
 
 
 def _may_be_a_logon(message: Message) -> bool:
-    """Under a wrong template id."""
+    """Under a wrong template id, which may even have got its sender taken for the exchange."""
     shape = message.shape
-    if shape.kind == UNKNOWN or shape.from_client is False:
+    if (shape.kind == UNKNOWN or shape.from_client is False) and (message.from_client or message.link.guessed):
         return True
-    return shape.block_length in _LOGON_BLOCK_LENGTHS and len(message.raw) == shape.root_end + _LENGTH_SIZE
+    if shape.block_length not in _LOGON_BLOCK_LENGTHS or len(message.raw) != shape.root_end + _LENGTH_SIZE:
+        return False
+    return shape.block_length != shape.template.block_length or not _is_whole(message)
 
 
 def _blanked(message: Message, aliases: Aliases) -> bytes:
@@ -93,7 +95,7 @@ def _blanked(message: Message, aliases: Aliases) -> bytes:
     if shape.kind in _LOGONS:
         return _blanked_logon(message, aliases)
     kept = len(raw) - message.surplus
-    if not _is_whole(message) and (message.from_client or message.link.guessed) and _may_be_a_logon(message):
+    if _may_be_a_logon(message):
         kept = HEADER_SIZE
     elif swallowed := _LOGON_HEADER.search(raw, 1):  # The frame's length reaches into the next message.
         kept = min(kept, swallowed.end())

@@ -120,7 +120,8 @@ class Excerpt(Observer):
         for stream in link.connection.streams:
             direction = part.directions[stream.flow]
             if direction.blanking:
-                direction.blanking.from_exchange = stream is not link.client_stream and not link.guessed
+                may_be_the_client = link.guessed or stream in (link.client_stream, link.connection.initiator)
+                direction.blanking.from_exchange = not may_be_the_client
             if stream.start >= 0:
                 last = direction.position(stream.next)
                 direction.extent = direction.origin + distance(direction.origin, stream.start) - 1, last + 1

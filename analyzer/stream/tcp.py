@@ -153,7 +153,7 @@ class Reassembler:
         flags, seq, peer = segment[FLAGS], first_byte(segment), stream.peer
         if flags & SYN:
             stream.connection.initiator = peer if flags & ACKED else stream
-            if stream.next < 0:
+            if stream.next < 0 or not (stream.seen or stream.from_start or stream.connection.holes):
                 stream.start = stream.next = seq
                 stream.from_start = True
         elif _is_unplaced(stream):  # Bytes that were in flight when the capture began are no loss.
@@ -166,9 +166,7 @@ class Reassembler:
         """Place a stream whose SYN has not come: earlier bytes, or the SYN itself, may still lie ahead."""
         syn, peer = self.ahead.syn(stream.flow), stream.peer
         if syn and 0 <= distance(first_byte(syn), seq) < _NEARBY and syn[TIME] - cause[TIME] <= MAX_SKEW_NS:
-            stream.start = stream.next = first_byte(syn)
-            stream.from_start = True
-            stream.connection.initiator = peer if syn[FLAGS] & ACKED else stream
+            self._place(stream, syn, _acknowledged(syn, peer))
             return
         stream.start = seq
         coming = (each for each in self.ahead.following(stream, seq - _NEARBY) if not _is_probe(each, seq))
@@ -176,33 +174,46 @@ class Reassembler:
             stream.start = first_byte(earliest)
         stream.next = stream.start
         if peer.from_start:
-            stream.from_start = peer_seq == peer.start and (cause[FLOW] == peer.flow or peer_seq == peer.next)
+            has_had_no_turn = peer is stream.connection.initiator and peer_seq == peer.start  # A client speaks first.
+            stream.from_start = has_had_no_turn or bool(cause[FLAGS] & SYN)
             if not stream.from_start:  # The capture was running, yet it lacks the stream's opening.
                 self._lose(stream, 0, cause, snapped=False)
 
     def _catch_up(self, goals: dict[Stream, int], cause: Segment) -> None:
-        """Deliver, or report as lost, each stream's bytes up to its goal."""
+        """Deliver, or report as lost, each stream's bytes up to its goal.
+
+        A hole takes its turn like a segment. Reported too early, it would not excuse what the other side says next.
+        """
         while behind := [stream for stream, goal in goals.items() if self._is_behind(stream, goal, cause)]:
-            fillers = {stream: filler for stream in behind if (filler := self.ahead.holder(stream, stream.next))}
+            coming = {stream: each for stream in behind if (each := self._next_before(stream, goals[stream]))}
+            filled = [stream for stream, each in coming.items() if distance(stream.next, first_byte(each)) <= 0]
             awaited = {
-                stream.peer: filler[ACK]
-                for stream, filler in fillers.items()
-                if stream.peer in behind and distance(stream.peer.next, filler[ACK]) > 0
+                stream.peer: each[ACK]
+                for stream, each in coming.items()
+                if stream.peer in behind and distance(stream.peer.next, each[ACK]) > 0
             }
-            stream = min(behind, key=lambda each: (each.peer in awaited, each not in fillers))
-            if stream in fillers:
-                self._pull_forward(stream, fillers[stream], cause)
+            free = [stream for stream in behind if stream.peer not in awaited]
+            if free:
+                stream = max(free, key=lambda each: (each in filled, each in coming))
             else:
-                self._skip(stream, goals[stream], awaited.get(stream, goals[stream]), cause)
+                stream = min(behind, key=lambda each: each in filled)
+            if stream in filled:
+                self._pull_forward(stream, coming[stream], cause)
+            else:
+                end = first_byte(coming[stream]) if stream in coming else goals[stream]
+                self._skip(stream, min(distance(stream.next, each) for each in (end, awaited.get(stream, end))), cause)
+
+    def _next_before(self, stream: Stream, goal: int) -> Segment | None:
+        """The coming segment with the stream's next byte, or else the first after the hole."""
+        segment = self.ahead.holder(stream, stream.next) or next(self.ahead.following(stream, stream.next), None)
+        return segment if segment and distance(first_byte(segment), goal) > 0 else None
 
     def _is_behind(self, stream: Stream, goal: int, cause: Segment) -> bool:
         missing = 0 if stream.next < 0 or stream.finished else distance(stream.next, goal)
         if missing != 1:
             return missing > 0
         goes_on = not cause[FLAGS] & RST and (span(cause) if cause[FLOW] == stream.flow else cause[PAYLOAD])
-        return bool(  # Otherwise that one number is most likely a FIN's.
-            goes_on or self.ahead.holder(stream, stream.next) or next(self.ahead.following(stream, goal), None)
-        )
+        return bool(goes_on or self._next_before(stream, goal + _NEARBY))  # Otherwise that number is likely a FIN's.
 
     def _pull_forward(self, stream: Stream, filler: Segment, cause: Segment) -> None:
         if filler[TIME] - cause[TIME] > _RETRANSMISSION_NS:
@@ -210,14 +221,11 @@ class Reassembler:
         stream.seen = True
         self._deliver(stream, filler, min(filler[TIME], cause[TIME]))
 
-    def _skip(self, stream: Stream, goal: int, awaited: int, cause: Segment) -> None:
-        """Give up on the next bytes, though on no more than the other side's next segment acknowledges."""
-        resumes = next(self.ahead.following(stream, stream.next), None)
-        size = min(distance(stream.next, end) for end in (goal, awaited, first_byte(resumes) if resumes else goal))
+    def _skip(self, stream: Stream, size: int, cause: Segment) -> None:
         if size == 1 and stream.next == stream.start and not stream.from_start:  # A keep-alive placed the stream.
             stream.next = (stream.next + 1) & WRAP
         else:
-            self._lose(stream, max(size, 1), cause, snapped=False)
+            self._lose(stream, size, cause, snapped=False)
 
     def _lose(self, stream: Stream, size: int, segment: Segment, snapped: bool) -> None:
         stream.next = (stream.next + size) & WRAP

@@ -1,5 +1,8 @@
 """What each template is and who sends it. Rules and tests name a kind, so one name covers old and new templates."""
 
+from ..sbe.layout import Template
+from ..sbe.table import builtin_schemas
+
 CLIENT_KINDS = {
     "negotiate": (500,),
     "establish": (503,),
@@ -60,6 +63,20 @@ FIRST_BUSINESS_TEMPLATE = 514
 UNKNOWN = "unknown"
 """The kind of a template that no schema has."""
 OTHER = "other"
-"""The kind of a template that only a user's schema has."""
+"""The kind of a template that only a user's schema has, or in which it departs from CME's. It is only decoded."""
 
 CREDENTIAL_FIELDS = ("HMACSignature", "AccessKeyID", "Credentials")
+
+
+def _members(template: Template) -> set[tuple[str, str, str]]:
+    blocks = [("", template.fields), *((group.name, group.fields) for group in template.groups)]
+    return {(block, field.name, field.type.form) for block, fields in blocks for field in fields}
+
+
+def kind_of(template: Template) -> str:
+    """The rules rely on a kind's fields, so a template has its kind only if it has those of one of CME's versions."""
+    editions = (
+        schema.templates[template.id] for schema in builtin_schemas().values() if template.id in schema.templates
+    )
+    is_standard = any(each is template or _members(each) <= _members(template) for each in editions)
+    return KIND_OF[template.id] if is_standard else OTHER

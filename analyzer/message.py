@@ -7,7 +7,7 @@ from ..sbe.compiler import Reader
 from ..sbe.decoder import Decoder, Lazy
 from ..sbe.layout import Template
 from .capture.packet import ACK, FILE, FRAME, PAYLOAD, SEQ, TIME, Segment, place_of
-from .kinds import CLIENT_KINDS, EITHER_KINDS, EXCHANGE_KINDS, FIRST_BUSINESS_TEMPLATE, KIND_OF, OTHER, UNKNOWN
+from .kinds import CLIENT_KINDS, EITHER_KINDS, EXCHANGE_KINDS, FIRST_BUSINESS_TEMPLATE, OTHER, UNKNOWN, kind_of
 from .notes import Place
 from .stream.connection import distance
 
@@ -15,13 +15,15 @@ if TYPE_CHECKING:
     from .state.link import Link
     from .state.orders import Order
 
+_NUMBERING = "SeqNum", "UUID", "PossRetransFlag"
+
 
 class Shape(Decoder):
     """A decoder that also knows its message's part in a session."""
 
     def __init__(self, template: Template | None, template_id: int, version: int, block_length: int) -> None:
         super().__init__(template or Template(template_id, "Unknown", "", 0, (), (), ()), version, block_length)
-        self.kind = KIND_OF.get(template_id, OTHER) if template else UNKNOWN
+        self.kind = kind_of(template) if template else UNKNOWN
         self.business = template_id >= FIRST_BUSINESS_TEMPLATE
         self.from_client: bool | None = self.kind in CLIENT_KINDS
         """None for a template that either side may send."""
@@ -34,7 +36,9 @@ class Shape(Decoder):
         self.fault: str | None = None
         """What is wrong with every frame that has this header."""
         self.newer_than_known = False
-        self.numbering = self.picker(("SeqNum", "UUID", "PossRetransFlag"))
+        integers = {name for name, field in self.fields.items() if field.type.form == "int"}
+        self.numbering = self.picker([name if name in integers else "" for name in _NUMBERING])
+        self.sequence_number = self.picker(["SeqNum" if "SeqNum" in integers else ""])
 
 
 def picks(*names: str) -> Lazy[Shape, Reader]:
@@ -43,24 +47,25 @@ def picks(*names: str) -> Lazy[Shape, Reader]:
 
 
 class Message:
-    serial = 0
-    """Position in the run; it orders messages and moments alike."""
-    error: str | None = None
-    """Why the frame is malformed."""
-    surplus = 0
-    """Bytes in the frame after the end of the message."""
-    split = False
-    """Whether it spans packets."""
-    seq: int | None = None
-    repeat = False
-    """A client's resend, or the exchange's replay of a message that had already arrived."""
-    order: "Order | None" = None
-    definitions: "Sequence[Message]" = ()
-    """The on-demand party definitions that went just before it."""
-    request: "Message | None" = None
-    """The client's message that this one answers, where the analyzer was asked to pair them."""
-    silence_before = 0
-    """Nanoseconds since the exchange last sent anything, on session-layer messages and after a long silence."""
+    __slots__ = (
+        "at",
+        "definitions",
+        "end",
+        "error",
+        "from_client",
+        "link",
+        "order",
+        "raw",
+        "repeat",
+        "request",
+        "segment",
+        "seq",
+        "serial",
+        "shape",
+        "silence_before",
+        "split",
+        "surplus",
+    )
 
     def __init__(
         self, shape: Shape, raw: bytes, link: "Link", from_client: bool, segment: Segment, at: int, end: int
@@ -74,7 +79,25 @@ class Message:
         self.at = at
         """The time to judge by: its packet's, unless a later packet proves that it was sent earlier."""
         self.end = end
-        """The TCP sequence number after its last byte, not reduced to 32 bits."""
+        """The TCP sequence number after its last byte."""
+        self.serial = 0
+        """Position in the run; it orders messages and moments alike."""
+        self.error: str | None = None
+        """Why the frame is malformed."""
+        self.surplus = 0
+        """Bytes in the frame after the end of the message."""
+        self.split = False
+        """Whether it spans packets."""
+        self.seq: int | None = None
+        self.repeat = False
+        """A client's resend, or the exchange's replay of a message that had already arrived."""
+        self.order: Order | None = None
+        self.definitions: Sequence[Message] = ()
+        """The on-demand party definitions that went just before it."""
+        self.request: Message | None = None
+        """The client's message that this one answers, where the analyzer was asked to pair them."""
+        self.silence_before = 0
+        """Nanoseconds since the exchange last sent anything, on session-layer messages and after a long silence."""
 
     def __getitem__(self, name: str) -> Any:
         """A root field's value; None if it is absent or the template lacks it."""

@@ -58,6 +58,9 @@ NOTE_KINDS = {
     "unknown-template": NoteKind(
         "Those messages were skipped.", "Give the schema that defines the template with --schema."
     ),
+    "unusual-template": NoteKind(
+        "Such messages are decoded, but their content is not judged.", "Check that the schema is CME's, unchanged."
+    ),
     "exchange-malformed": NoteKind(
         "What could not be read was not used; the client is not to blame.",
         "If the exchange uses a newer schema, give it with --schema.",

@@ -1,4 +1,4 @@
-"""Narrowing a run to some sessions and a span of time. Everything is still read, so that state is known at its start."""
+"""Narrowing a run to some sessions and a span of time. All is still read, so state is known at its start."""
 
 import re
 from dataclasses import dataclass

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple, TypeVar
 
 from .capture.packet import SECOND
+from .codes import CODE_FIELDS, UNLISTED
 from .message import Event, Message, Moment
 from .notes import Place
 from .state.link import Link
@@ -71,7 +72,7 @@ class SessionSummary:
     rate_seconds: int = 1
     acknowledged: int = 0
     latency_ns: dict[int, int] = field(default_factory=dict)
-    """New order to acknowledgement, by percentile. Beyond MAX_LATENCIES orders, all but 100 come from an even sample."""
+    """New order to acknowledgement, by percentile. Beyond MAX_LATENCIES orders, all but 100 are from a sample."""
     timeline: list[Milestone] = field(default_factory=list)
     milestones: int = 0
     """How many there were; `timeline` keeps the first MAX_TIMELINE."""
@@ -101,7 +102,8 @@ class _Tally:
             summary.peak_rate = max(summary.peak_rate, self.in_second)
 
     def _widen_buckets(self) -> None:
-        summary, wider = self.summary, {}
+        summary = self.summary
+        wider: dict[int, tuple[int, int]] = {}
         summary.rate_seconds *= 2
         for start, (sent, received) in summary.rate.items():
             before = wider.get(start - start % summary.rate_seconds, (0, 0))
@@ -185,7 +187,10 @@ class Summarizer(Observer):
         elif kind in _MILESTONES:
             summary.not_applied += kind == "not-applied"
             shown = [name for name in ("FromSeqNo", "MsgCount", "ErrorCodes") if message[name] is not None] or ["UUID"]
-            tally.milestone(_MILESTONES[kind], message, ", ".join(f"{name} {message[name]}" for name in shown))
+            detail = ", ".join(f"{name} {message[name]}" for name in shown)
+            if kind in CODE_FIELDS:
+                detail += f": {CODE_FIELDS[kind][1].get(message['ErrorCodes'], UNLISTED).words}"
+            tally.milestone(_MILESTONES[kind], message, detail)
 
     def moment(self, moment: Moment) -> None:
         if moment.link not in self._links:
@@ -196,7 +201,7 @@ class Summarizer(Observer):
             tally.summary.messages_missed += 0 if moment.detail else moment.size
             tally.milestone("gap", moment, f"{moment.size} messages {moment.detail}".rstrip())
         elif moment.kind in (Moment.DISCONNECT, Moment.HOLE):
-            tally.milestone(moment.kind, moment, moment.detail)
+            tally.milestone(moment.kind, moment, moment.detail or (f"{moment.size} bytes" if moment.size else ""))
 
     def dropped(self, link: Link) -> None:
         self._links.discard(link)

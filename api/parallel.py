@@ -5,6 +5,7 @@ its footprint. Groups whose footprints touch, such as by a UUID reused weeks lat
 next file, are joined and run again. So a wrong guess costs time, and never changes a finding.
 """
 
+import signal
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
@@ -12,7 +13,6 @@ from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import combinations, islice
-import signal
 from typing import Any
 
 from ..analyzer.capture.layers import Layers

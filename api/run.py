@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from ..analyzer.capture.packet import CaptureFile
 from ..analyzer.capture.sources import Sources, discover
+from ..analyzer.kinds import OTHER, kind_of
 from ..analyzer.message import Message, Moment
 from ..analyzer.notes import Notes
 from ..analyzer.pipeline import Analysis, nothing_found
@@ -67,6 +68,9 @@ class Request:
             raise InputError("no capture was given")
         profile, sessions = profile or Profile(), tuple(as_list(session))
         selection, schemas = Selection.of(sessions, since, until), load_schemas(schema)
+        for path, own in zip(as_list(schema), schemas, strict=True):
+            if unusual := [template.name for template in own.templates.values() if kind_of(template) == OTHER]:
+                self.notes.add("unusual-template", path, f"{', '.join(unusual[:5])} is not as this release knows it")
         files = discover(self.paths, self.notes)
         settings = Settings(
             None if profile.tolerance_ms is None else round(profile.tolerance_ms * 1_000_000),

@@ -121,7 +121,7 @@ class Desk:
 
 
 def write_day(path, messages, seed=1, start_ns=MONDAY_MORNING, host=1, working=400, sender="TRADER1"):
-    """`working` is the number of orders that rest at once. A `sender` that CME would refuse makes every request wrong."""
+    """`working` is the number of orders that rest at once. A bad `sender` makes every request wrong."""
     script, rng = Script(start_ns=start_ns), random.Random(seed)
     with open(path, "wb") as file:
 

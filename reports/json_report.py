@@ -78,6 +78,8 @@ def as_dict(result: Result) -> dict[str, Any]:
         "summary": result.summary,
         "tool": {"name": "ilinkcert", "version": VERSION},
         "profile": result.profile.origin,
+        "interview": [{"question": key, "answer": plain(answer)} for key, answer in result.profile.interview.items()],
+        "unjudged": [{"rule": rule, "needs": need} for rule, need in result.unjudged.items()],
         "inputs": [{"name": name, "value": value} for name, value in result.inputs],
         "waivers": [{"id": id, "reason": reason} for id, reason in result.profile.waivers.items()],
         "capture": {

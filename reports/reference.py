@@ -109,7 +109,8 @@ def _tests_page() -> Iterator[str]:
 
 def _questions_page() -> Iterator[str]:
     yield "# Interview questions\n\nThese are the keys of a profile's `[interview]` table. A question without choices "
-    yield "takes `true` or `false`, and one with choices takes a list.\n\n| Key | Question | Suites and choices |\n|---|---|---|\n"
+    yield "takes `true` or `false`, and one with choices takes a list.\n\n"
+    yield "| Key | Question | Suites and choices |\n|---|---|---|\n"
     for key, question in all_questions().items():
         asked: dict[tuple[str, ...], list[str]] = {}
         for suite in map(load_suite, SUITE_NAMES):
@@ -122,7 +123,8 @@ def _questions_page() -> Iterator[str]:
 
 
 def _facts_page() -> Iterator[str]:
-    yield "# Facts\n\nA condition in a [test definition](../own-tests.md) can name these beside a message's own fields.\n\n"
+    yield "# Facts\n\n"
+    yield "A condition in a [test definition](../own-tests.md) can name these beside a message's own fields.\n\n"
     yield "| Fact | Meaning | May be unknown |\n|---|---|---|\n"
     yield from (f"| `{name}` | {fact.meaning} | {'yes' if fact.unchecked else ''} |\n" for name, fact in FACTS.items())
 

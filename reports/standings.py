@@ -1,6 +1,5 @@
 """Findings gathered under their rules, so that a report can say how the client stands with each rule."""
 
-from collections.abc import Callable
 from typing import Literal, NamedTuple
 
 from ..rules.registry import RULES
@@ -8,15 +7,6 @@ from ..rules.result import Finding, Result
 from ..rules.rule import Rule
 
 Status = Literal["error", "warning", "waived", "not_judged", "clear"]
-
-_NEEDS: dict[str, tuple[str, Callable[[Result], object]]] = {
-    "signature-invalid": ("It needs a key file (--keys).", lambda result: "keys" in dict(result.inputs)),
-    "manual-indicator-mismatch": (
-        "It needs a profile with order_entry_modes or sender_modes.",
-        lambda result: result.profile.choices("order_entry_modes") or result.profile.sender_modes,
-    ),
-}
-"""Rules that find nothing without a certain input, which must not be shown as kept."""
 
 
 class Standing(NamedTuple):
@@ -42,5 +32,5 @@ def standings(result: Result) -> list[Standing]:
     by_rule: dict[str, list[Finding]] = {}
     for finding in result.findings:
         by_rule.setdefault(finding.rule, []).append(finding)
-    lacking = {id: words for id, (words, is_given) in _NEEDS.items() if not is_given(result)}
+    lacking = {id: f"It needs {need}." for id, need in result.unjudged.items()}
     return [Standing(RULES[id], by_rule.get(id, []), lacking.get(id)) for id in by_rule | RULES]

@@ -44,6 +44,8 @@ class _Report:
                 page.add(note.kind, indent=2, style="yellow" if note.blinds else None)
                 page.add(note.message + (f" See {self._where(note.evidence)}." if note.evidence else ""), indent=4)
         page.gap()
+        if result.unjudged:
+            page.add("; ".join(f"{rule} needs {need}" for rule, need in result.unjudged.items()) + ".", "Not judged: ")
         if culprits := [each.rule for each in result.findings] + [
             t.id for t in result.tests or () if t.verdict == "fail"
         ]:

@@ -21,20 +21,24 @@ class Findings:
         self._by_rule: dict[str, dict[Hashable, tuple[Session | None, str, Finding]]] = {}
 
     def add(self, fault: Fault) -> None:
-        found = self._by_rule.get(fault.rule.id) or self._by_rule.setdefault(fault.rule.id, {})
-        session: Session | None = fault.events[0].link.session
-        topic = fault.topic
+        rule, topic = fault.rule, fault.topic
+        found = self._by_rule.get(rule.id) or self._by_rule.setdefault(rule.id, {})
+        session: Session | None = fault.link.session
         if (session, topic, fault.severity) not in found and len(found) >= MAX_FINDINGS_OF_A_RULE:
             session, topic = None, ""
         key = session, topic, fault.severity
+        cited = fault.events[1::-1] if rule.cites_request else fault.events[:1]
         if key not in found:
-            context = [Evidence.of(event) for event in dict.fromkeys(fault.events)][1:]
-            first = Finding(fault.rule.id, fault.severity, "", fault.expected, fault.actual, 0, [], context)
-            found[key] = session, topic, first
+            context = [Evidence.of(event) for event in dict.fromkeys(fault.events) if event not in cited]
+            found[key] = (
+                session,
+                topic,
+                Finding(rule.id, fault.severity, "", fault.expected, fault.actual, 0, [], context),
+            )
         finding = found[key][2]
         finding.count += 1
-        if finding.count <= MAX_EVIDENCE:
-            finding.evidence.append(Evidence.of(fault.events[0]))
+        if len(finding.evidence) < MAX_EVIDENCE:
+            finding.evidence = (finding.evidence + [Evidence.of(event) for event in cited])[:MAX_EVIDENCE]
 
     def keyed(self) -> list[Keyed]:
         """Sessions are named last, since one that was joined in mid-stream may log on later."""

@@ -12,6 +12,8 @@ from .settings_file import fold
 
 MAX_INSTRUMENTS = 5_000_000
 _TITLE_ROWS = 20
+_LONGEST_ROW = 10_000
+_QUOTED, _OPEN_QUOTE = re.compile('"[^"]*"'), re.compile('(?:^|[,;\t|]) *"')
 
 OUTRIGHT, SPREAD, UDS = "outright", "spread", "uds"
 _KINDS = {OUTRIGHT: OUTRIGHT, SPREAD: SPREAD, UDS: UDS, "mleg": SPREAD, "future": OUTRIGHT, "option": OUTRIGHT}
@@ -97,7 +99,7 @@ def _secdef_rows(lines: Iterable[tuple[int, str]], origin: str) -> Iterator[tupl
 def _csv_rows(lines: Iterable[tuple[int, str]], origin: str) -> Iterator[tuple[int, dict[str, str]]]:
     columns: list[str | None] = []
     delimiter = ","
-    for number, line in lines:
+    for number, line in _whole_rows(lines):
         try:
             if columns:
                 cells = [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]
@@ -120,6 +122,15 @@ def _csv_rows(lines: Iterable[tuple[int, str]], origin: str) -> Iterator[tuple[i
             )
     if not columns:
         raise InputError(f"{origin}: neither secdef.dat (tag=value with 48=) nor a CSV with a SecurityID heading")
+
+
+def _whole_rows(lines: Iterable[tuple[int, str]]) -> Iterator[tuple[int, str]]:
+    """A quoted cell may hold line breaks."""
+    rest = iter(lines)
+    for number, row in rest:
+        while _OPEN_QUOTE.search(_QUOTED.sub("", row)) and len(row) < _LONGEST_ROW and (more := next(rest, None)):
+            row += more[1]
+        yield number, row
 
 
 def _headings(line: str, delimiter: str) -> list[str | None]:

@@ -70,6 +70,10 @@ class Judge(Observer):
         self._hooks = {stage: [hook for each in families for hook in each.hooks[stage]] for stage in families[0].hooks}
         self._moment_checks = [pair for family in families for pair in family.moment_checks]
         self._timer_checks = [check for family in families for check in family.timer_checks]
+        self._answers_judged = {
+            kind for hook in self._hooks["after"] for kind in hook.selectors if isinstance(kind, str)
+        }
+        """A check sees the exchange's messages only by naming their kind."""
         self._before: Lazy[Shape, list[Check]] = Lazy(lambda shape: self._plan("before", shape))
         self._after: Lazy[Shape, list[Check]] = Lazy(lambda shape: self._plan("after", shape))
 
@@ -89,7 +93,7 @@ class Judge(Observer):
         events = (event, *filter(None, context)) if context else (event,)
         fault = Fault(rule, severity or rule.severity, events, expected, actual, topic, self.serial + 0.5)
         self._faults += 1
-        if fault.severity == ERROR and not rule.refusal:
+        if fault.severity == ERROR and not rule.refusal and not rule.stands_alone:
             memory = self.memory(event.link)
             memory.last_error = fault
             if rule.ends_session:
@@ -116,17 +120,19 @@ class Judge(Observer):
                 check(self, message)
 
     def after(self, message: Message) -> None:
-        checks = self._after[message.shape]
         if message.from_client:
             if message.link.guessed:
                 return
+            self.serial = message.serial
             if message.error or message.split or message.surplus:
-                self.serial = message.serial
                 for hook in self._hooks["flawed"]:
                     hook.check(self, message)
-        if checks and not message.error:
+        elif message.shape.kind in self._answers_judged:
             self.serial = message.serial
-            for check in checks:
+        else:
+            return
+        if not message.error:
+            for check in self._after[message.shape]:
                 check(self, message)
 
     def moment(self, moment: Moment) -> None:

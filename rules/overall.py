@@ -32,7 +32,7 @@ def audit_verdict(findings: Sequence[Finding], notes: Sequence[Note]) -> tuple[V
 def certify_verdict(
     findings: Sequence[Finding], tests: Sequence[TestResult], chosen_by: str | None, undecided: int
 ) -> tuple[Verdict, str]:
-    """`chosen_by` says what made tests required, if anything; `undecided` counts refusals that may have been provoked."""
+    """`chosen_by` says what made tests required, if anything; `undecided` counts refusals perhaps provoked."""
     required = [test for test in tests if test.required]
     passed, failed = (sum(test.verdict == verdict for test in required) for verdict in ("pass", "fail"))
     scope = (

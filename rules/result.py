@@ -133,3 +133,13 @@ class Result:
     @property
     def packets(self) -> int:
         return sum(file.packets for file in self.files)
+
+    @property
+    def unjudged(self) -> dict[str, str]:
+        """The rules that could find nothing for lack of an input, each with what it needs."""
+        has_modes = self.profile.choices("order_entry_modes") or self.profile.sender_modes
+        needs = {
+            "signature-invalid": None if "keys" in dict(self.inputs) else "a key file (--keys)",
+            "manual-indicator-mismatch": None if has_modes else "a profile with order_entry_modes or sender_modes",
+        }
+        return {rule: need for rule, need in needs.items() if need}

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Literal, NamedTuple, TypeVar
 
+from ..analyzer.kinds import OTHER
 from ..analyzer.message import Event, Message, Moment, Shape
 
 if TYPE_CHECKING:
@@ -33,6 +34,10 @@ class Rule(NamedTuple):
     """CME answers this fault with a refusal or a Terminate, which is then not a finding of its own."""
     refusal: bool = False
     """The finding is CME's word, which AutoCert+ gives on purpose in some tests."""
+    cites_request: bool = False
+    """The refused request is evidence too, and not just context."""
+    stands_alone: bool = False
+    """It explains no other finding, since it may be judged in another process."""
 
 
 class Hook(NamedTuple):
@@ -41,6 +46,8 @@ class Hook(NamedTuple):
     reads: Callable[[Shape], Iterable[str]] | None = None
 
     def applies_to(self, shape: Shape) -> bool:
+        if shape.kind == OTHER:
+            return False
         return any(each == shape.kind if isinstance(each, str) else each(shape) for each in self.selectors)
 
 

@@ -1,4 +1,4 @@
-"""Writes the sample captures: python -m samples.build FOLDER, and with --suite NAME a passing run of each of its tests."""
+"""Writes the sample captures: python -m samples.build FOLDER. With --suite NAME, a passing run of each test."""
 
 import argparse
 from pathlib import Path

@@ -7,6 +7,7 @@ import struct
 from collections.abc import Callable, Sequence
 from decimal import Decimal
 from functools import lru_cache
+from types import CodeType
 from typing import Any
 
 from .layout import Field, Type
@@ -78,9 +79,23 @@ def compile_reader(
     scope |= {"decimal": exact_decimal, "composite": _unless_empty}
     names = "".join(f"v{offset}, " for offset in sorted(slots))
     unpacking = f" try: ({names}) = unpack(frame, at)\n except error: return cut_to(len(frame) - at)(frame, at)\n"
-    exec(f"def read(frame, at={base:d}):\n{unpacking if slots else ''} return {returned}", scope)
+    exec(_compiled(f"def read(frame, at={base:d}):\n{unpacking if slots else ''} return {returned}"), scope)
     reader: Reader = scope["read"]
     return reader
+
+
+@lru_cache(maxsize=2048)
+def _compiled(source: str) -> CodeType:
+    return compile(source, "<reader>", "exec")
+
+
+def plain_reader(fields: Sequence[Field | None], length: int, base: int) -> Reader | None:
+    """`struct`'s own function, where the fields are required integers in wire order and so need no Python at all."""
+    plain = [
+        f for f in fields if f and f.type.form == "int" and f.type.null is None and f.offset + f.type.size <= length
+    ]
+    slots = {base + field.offset: field.type.code for field in plain}
+    return packing(slots).unpack_from if len(slots) == len(fields) and list(slots) == sorted(slots) else None
 
 
 def packing(slots: dict[int, str]) -> struct.Struct:

@@ -2,9 +2,10 @@
 
 import struct
 from collections.abc import Callable, Sequence
+from itertools import repeat
 from typing import Any, Generic, TypeVar
 
-from .compiler import Reader, compile_reader
+from .compiler import Reader, compile_reader, plain_reader
 from .layout import HEADER_SIZE, Group, Template
 
 Key = TypeVar("Key")
@@ -46,8 +47,11 @@ class Decoder:
         self._entry_readers: Lazy[tuple[str, int, tuple[str, ...]], Reader] = Lazy(self._entry_reader)
 
     def picker(self, names: Sequence[str]) -> Reader:
-        """A function from a frame to a tuple of just these root fields, with prices as mantissas."""
-        return compile_reader([self.fields.get(name) for name in names], self.block_length, HEADER_SIZE, mantissas=True)
+        """A function from a frame with a whole root block to a tuple of just these fields, with prices as mantissas."""
+        fields = [self.fields.get(name) for name in names]
+        return plain_reader(fields, self.block_length, HEADER_SIZE) or compile_reader(
+            fields, self.block_length, HEADER_SIZE, mantissas=True
+        )
 
     def walk(self, frame: bytes) -> tuple[dict[str, Span], int, str | None]:
         """The whole entries of each group, where the message ends, and what is wrong with the frame, if anything."""
@@ -85,8 +89,9 @@ class Decoder:
         at, length, count = self.walk(frame)[0].get(group, (0, 0, 0))
         if not count:
             return []
-        read = self._entry_readers[group, length, names]
-        return [read(frame, start) for start in range(at, at + length * count, length)]
+        return list(
+            map(self._entry_readers[group, length, names], repeat(frame), range(at, at + length * count, length))
+        )
 
     def decode(self, frame: bytes) -> dict[str, Any]:
         """Every field that can be read. Groups are lists of dicts, prices are Decimals, and absent values are None."""
@@ -118,4 +123,5 @@ class Decoder:
     def _entry_reader(self, key: tuple[str, int, tuple[str, ...]]) -> Reader:
         group, length, names = key
         fields = {field.name: field for field in self._group(group).fields if field.since <= self.version}
-        return compile_reader([fields.get(name) for name in names], length, mantissas=True)
+        chosen = [fields.get(name) for name in names]
+        return plain_reader(chosen, length, 0) or compile_reader(chosen, length, mantissas=True)

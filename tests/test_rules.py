@@ -28,7 +28,7 @@ def test_a_fault_gives_its_own_finding_and_no_other_error(case, tmp_path):
     result, frame = judged(case, tmp_path)
     found = [finding for finding in result.findings if finding.rule == case.rule]
     assert {finding.severity for finding in found} == {case.severity or RULES[case.rule].severity}, result.findings
-    assert set(errors(result)) <= {case.rule}
+    assert set(errors(result)) <= {case.rule, case.also}
     assert frame is None or frame in [each.frame for finding in found for each in finding.evidence + finding.context]
 
 

@@ -41,6 +41,15 @@ def judge(tmp_path):
     return run
 
 
+@pytest.fixture
+def own_tests_only(scenario, monkeypatch):
+    """Spares the search for the suite's other tests, which these cases do not look at."""
+    monkeypatch.setattr(
+        "ilinkcert.api.certifying.suite_tests",
+        lambda suite: [builtin_test(id) for id in scenario.tests if id.startswith(suite + "/")],
+    )
+
+
 def other_traffic(script):
     """Orders that have nothing to do with the test, on its own sessions and on another."""
     if not script.steps[1:]:
@@ -61,7 +70,7 @@ def test_a_correct_run_passes_without_error(scenario, format, before_step, judge
 
 
 @pytest.mark.parametrize(("scenario", "format"), runs(PASSING))
-def test_leaving_out_any_step_stops_the_pass(scenario, format, judge):
+def test_leaving_out_any_step_stops_the_pass(scenario, format, judge, own_tests_only):
     steps = set(scenario.script(format).steps)
     passed = [
         (test.id, step)
@@ -74,7 +83,7 @@ def test_leaving_out_any_step_stops_the_pass(scenario, format, judge):
 
 
 @pytest.mark.parametrize(("scenario", "format"), runs(WRONG))
-def test_a_wrong_run_does_not_pass(scenario, format, judge):
+def test_a_wrong_run_does_not_pass(scenario, format, judge, own_tests_only):
     for _, test in judge(scenario.script(format), scenario.tests):
         assert test.verdict not in ("pass", "not_applicable"), test.id
         assert test.verdict == (scenario.verdict or test.verdict), (test.id, test.reason)

@@ -33,7 +33,7 @@ class Flow:
         self.confirmed = 0
         """The client's highest number that the exchange is known to have applied."""
         self.may_rewind = not negotiated
-        """The exchange may have asked the client to go back, or not counted a message, without the capture showing it."""
+        """Unseen by the capture, the exchange may have asked the client to go back, or not counted a message."""
         self.doubted_serial = 0
         self.unapplied: Unapplied | None = None
 

@@ -79,6 +79,7 @@ class Logons:
             link.resumed_too_high = not flow.unused and flow.client_next is not None and resumes_at > expected
             session.doubted |= link.resumed_too_high
             self.numbering.client_resumes(flow, resumes_at)
+            flow.may_rewind = False
         self._announce(message, flow)
         session.request, flow.unused, flow.doubted_serial = None, False, message.serial
         if session.doubted:

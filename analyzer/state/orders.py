@@ -1,5 +1,6 @@
 """The orders that a session has working."""
 
+from collections.abc import Callable
 from itertools import islice
 
 from ..message import Message, picks
@@ -15,6 +16,7 @@ _NEW = picks("ClOrdID", "Side", "SecurityID", "TimeInForce", "DisplayQty")
 _AMEND = picks("OrderID", "ClOrdID", "OFMOverride", "OrigOrderUser")
 _REPORT = picks("OrderID", "ClOrdID", "SecurityID", "PossRetransFlag")
 _FILL = picks("OrderID", "OrdStatus")
+_ID = picks("OrderID")
 _NEVER = -1
 
 
@@ -168,7 +170,7 @@ class Book:
 
     def ended(self, message: Message) -> None:
         """A cancel, an elimination or a reject."""
-        order, _ = self._reported(message)
+        order = message.order = self.by_id.get(_ID[message.shape](message.raw)[0]) or self._reported(message)[0]
         if order:
             self._remove(order)
 
@@ -211,7 +213,7 @@ class Book:
             named.shadowed = None
 
 
-BOOK_UPDATES = {
+BOOK_UPDATES: dict[str, Callable[[Book, Message], None]] = {
     "new-order": Book.new_order,
     "cross": Book.cross,
     "replace": Book.amend,
@@ -227,6 +229,5 @@ BOOK_UPDATES = {
     "cancel-ack": Book.ended,
     "elimination": Book.ended,
     "order-reject": Book.rejected,
-    "business-reject": Book.business_rejected,
     "mass-action-report": Book.mass_cancelled,
 }

@@ -39,6 +39,7 @@ class Pairing:
 
     def __init__(self) -> None:
         self._requests: dict[Hashable, Message] = {}
+        self._quotes: dict[Hashable, dict[tuple[int, ...], Message]] = {}
 
     def request(self, message: Message) -> None:
         session, kind = message.link.session, message.shape.kind
@@ -47,8 +48,10 @@ class Pairing:
             return
         self._requests[scope, kind, message[_ECHOED_FIELD[kind]]] = message
         if kind == "mass-quote":
-            for security, entry in message.entries("NoQuoteEntries", "SecurityID", "QuoteEntryID"):
-                self._requests[scope, security, str(entry)] = message
+            quotes = self._quotes.setdefault(scope, {})
+            if len(quotes) > MAX_REQUESTS:
+                quotes.clear()
+            quotes.update(dict.fromkeys(message.entries("NoQuoteEntries", "QuoteEntryID", "SecurityID"), message))
         if len(self._requests) > MAX_REQUESTS:
             self._requests = dict(islice(self._requests.items(), MAX_REQUESTS // 2, None))
 
@@ -60,7 +63,8 @@ class Pairing:
             message.request = next(filter(None, found), None)
         elif kind in _QUOTE_REPORTS and message.order is None:
             security, clordid = _QUOTE_FILL[message.shape](message.raw)
-            message.request = self._requests.get((scope, security, clordid))
+            if clordid and clordid.isdecimal():  # A fill on a quote has its QuoteEntryID as ClOrdID.
+                message.request = self._quotes.get(scope, {}).get((int(clordid), security))
 
 
 def rejected_by(reject: Message) -> Message | None:

@@ -12,7 +12,7 @@ from .footprint import Footprint
 from .link import Link, Phase, Settings
 from .logon import Logons
 from .numbering import Numbering, flow_of, write_off
-from .orders import BOOK_UPDATES, MAX_ORDERS
+from .orders import BOOK_UPDATES, MAX_ORDERS, Book
 from .pairing import Pairing, rejected_by
 from .parties import Parties
 
@@ -38,6 +38,7 @@ class Observer:
 class Tracker:
     def __init__(self, observer: Observer, notes: Notes, settings: Settings, footprint: Footprint | None) -> None:
         self.observer = observer
+        self._after = observer.after
         self.notes = notes
         self.settings = settings
         self.serial = 0
@@ -63,13 +64,6 @@ class Tracker:
             "retransmission": numbering.retransmission,
             "retransmit-reject": numbering.retransmit_reject,
         }
-        self._business_layer: dict[str, Callable[[Message], None]] = {
-            "party-definition": self.parties.define,
-            "party-definition-ack": self.parties.define,
-            "business-reject": _business_reject,
-            "quote-cancel-ack": _quote_cancel_ack,
-            "mass-quote-ack": _mass_quote_ack,
-        }
 
     @property
     def messages(self) -> int:
@@ -81,40 +75,42 @@ class Tracker:
         return link
 
     def message(self, message: Message) -> None:
+        """This runs for every message. One that has the expected number, in a calm session, takes the short way."""
         link, shape = message.link, message.shape
+        flow = link.flow
         self.serial = message.serial = self.serial + 1
-        if not shape.business:
+        if not shape.business or shape.from_client is not message.from_client:
             self._unusual(message)
+        elif message.from_client:
+            (number,) = shape.sequence_number(message.raw)
+            message.seq = number
+            if flow and number == flow.client_next and message.at < link.calm_until and not message.error:
+                flow.client_next, link.last_client = number + 1, message
+            else:
+                self._unusual(message)
+            link.session.recent.append(message)
+            if link.definitions and shape.kind not in _NOT_ORDERS:
+                message.definitions, link.definitions = link.definitions, []
+            if update := _UPDATES.get(shape.kind):
+                update(link.session.book, message)
+            if self.pairing:
+                self.pairing.request(message)
+            self._after(message)
+            link.definitions_sure = True
+            return
         else:
-            flow = link.flow
             number, uuid, replayed = shape.numbering(message.raw)
             message.seq = number
-            if flow is None or message.at >= link.calm_until or message.error:
-                self._unusual(message)
-            elif message.from_client:
-                if number == flow.client_next:
-                    flow.client_next, link.last_client = number + 1, message
-                else:
-                    self._unusual(message)
-            elif number == flow.exchange_next and uuid == flow.uuid and not replayed:
+            calm = message.at < link.calm_until and not replayed and not message.error
+            if calm and flow and number == flow.exchange_next and uuid == flow.uuid:
                 flow.exchange_next, link.last_exchange = number + 1, message
             else:
                 self._unusual(message)
-            kind = shape.kind
-            if message.from_client:
-                link.session.recent.append(message)
-                if link.definitions and kind not in _NOT_ORDERS:
-                    message.definitions, link.definitions = link.definitions, []
-            if shape.from_client is message.from_client and (message.from_client or not message.repeat):
-                if kind in self._business_layer:
-                    self._business_layer[kind](message)
-                if kind in BOOK_UPDATES:
-                    BOOK_UPDATES[kind](link.session.book, message)
+            if not message.repeat and (update := _UPDATES.get(shape.kind)):
+                update(link.session.book, message)
         if self.pairing:
             (self.pairing.request if message.from_client else self.pairing.answer)(message)
-        self.observer.after(message)
-        if message.from_client and shape.business:
-            link.definitions_sure = True
+        self._after(message)
         if self._announced:
             for moment in self._announced:
                 self._show(moment)
@@ -316,19 +312,33 @@ def _calm_until(link: Link) -> int:
     return min(link.last_client.at, link.last_exchange.at) + link.patience - link.tolerance
 
 
-def _business_reject(message: Message) -> None:
+def _business_reject(book: Book, message: Message) -> None:
     link = message.link
     link.definitions_sure, message.request = False, rejected_by(message)
     if link.flow and message["RefSeqNum"] is None:  # The exchange did not count the message.
         link.flow.allow_rewind(message.serial)
+    book.business_rejected(message)
 
 
-def _quote_cancel_ack(message: Message) -> None:
+def _quote_cancel_ack(book: Book, message: Message) -> None:
     if message["UnsolicitedCancelType"] == _PROTECTION and not message["PossRetransFlag"]:
         message.link.session.protection = message
 
 
-def _mass_quote_ack(message: Message) -> None:
+def _mass_quote_ack(book: Book, message: Message) -> None:
     session = message.link.session
     if session.protection and message["QuoteStatus"] == 0:
         session.protection = None
+
+
+def _party_definition(book: Book, message: Message) -> None:
+    message.link.parties.define(message)
+
+
+_UPDATES: dict[str, Callable[[Book, Message], None]] = BOOK_UPDATES | {
+    "party-definition": _party_definition,
+    "party-definition-ack": _party_definition,
+    "business-reject": _business_reject,
+    "quote-cancel-ack": _quote_cancel_ack,
+    "mass-quote-ack": _mass_quote_ack,
+}

@@ -18,6 +18,7 @@ BUSINESS_REJECT = family.rule(
     fix="Correct what the reason names; RefSeqNum and RefTagID in the reject point to the message and the field.",
     source="CME Client Systems Wiki: Business Reject",
     refusal=True,
+    cites_request=True,
 )
 _ABOUT_A_PAIR = (121, 123, 129)
 

@@ -17,7 +17,7 @@ UUID_REUSED = family.rule(
     ERROR,
     what="The client negotiates a UUID that CME has already accepted for this Session, Firm and market segment.",
     why="A UUID names one pair of sequence streams. CME refuses to start it a second time.",
-    fix="To resume a UUID, send Establish alone. To start afresh, negotiate a new UUID, such as the time in microseconds.",
+    fix="To resume a UUID, send Establish alone. To start afresh, negotiate a new one, such as the microsecond time.",
     source="CME Client Systems Wiki: iLink 3 Session Layer, Negotiate",
     ends_session=True,
 )
@@ -59,7 +59,7 @@ UUID_MISMATCH = family.rule(
     "uuid-mismatch",
     ERROR,
     what="A session-layer message of the client's carries a UUID other than the one in force.",
-    why="Establish must name the UUID negotiated last, and later messages the one established. CME terminates otherwise.",
+    why="Establish must name the UUID negotiated last, and later messages the one established. CME terminates if not.",
     fix="Keep one current UUID for each session and segment. To recover an earlier one, name it in LastUUID.",
     source="CME Client Systems Wiki: Establish, Sequence, Retransmit Request",
     ends_session=True,
@@ -80,10 +80,9 @@ def _established_uuid(judge: Judge, message: Message) -> None:
 @family.before("sequence", "terminate", "retransmit-request")
 def _current_uuid(judge: Judge, message: Message) -> None:
     link, uuid = message.link, message["UUID"]
-    if message.from_client and link.phase is Phase.ESTABLISHED and link.uuid_sure and link.flow:
-        if link.flow.uuid not in (None, uuid):
-            actual = f"UUID {uuid} in {message.name}"
-            judge.report(UUID_MISMATCH, message, f"UUID {link.flow.uuid}", actual, topic=message.kind)
+    current = link.flow.uuid if link.flow and link.uuid_sure and link.phase is Phase.ESTABLISHED else None
+    if message.from_client and current not in (None, uuid):
+        judge.report(UUID_MISMATCH, message, f"UUID {current}", f"UUID {uuid} in {message.name}", topic=message.kind)
 
 
 LOGON_ORDER = family.rule(
@@ -131,11 +130,12 @@ def _logged_on_first(judge: Judge, message: Message) -> None:
 LOGON_REFUSED = family.rule(
     "logon-refused",
     ERROR,
-    what="CME answers a Negotiate or an Establish with a reject, or a Terminate, whose code lays the fault with the client.",
+    what="CME answers a logon request with a reject, or a Terminate, whose code lays the fault with the client.",
     why="The session cannot trade, and five bad logons in a minute close both of its ports.",
     fix="Correct what the code names. For code 0, check the key pair and the signed text with --keys.",
     source="CME Client Systems Wiki: Negotiation Reject, Establishment Reject",
     refusal=True,
+    cites_request=True,
 )
 
 
@@ -269,11 +269,12 @@ SIGNATURE_INVALID = family.rule(
     "signature-invalid",
     ERROR,
     what="A logon's HMAC signature is not the one that its key's secret gives. It is judged only with --keys.",
-    why="CME refuses the logon with code 0, which does not say whether the key, the secret or the signed text is wrong.",
+    why="CME refuses the logon with code 0, which does not say whether the key, the secret or the text is wrong.",
     fix="Decode the secret from base64url. Sign RequestTimestamp, UUID, Session and Firm with HMAC-SHA256, joined by "
     "newlines and without padding. For Establish, add TradingSystemName, TradingSystemVersion, TradingSystemVendor, "
     "NextSeqNo and KeepAliveInterval, in that order.",
     source="CME Client Systems Wiki: Secure Logon",
+    stands_alone=True,
 )
 
 

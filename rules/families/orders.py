@@ -16,7 +16,7 @@ _MAX_FUTURES_QUANTITY = 99_999
 ORDER_FIELD_MISSING = family.rule(
     "order-field-missing",
     ERROR,
-    what="An order or replace lacks its ClOrdID, the Price of a limit, the StopPx of a stop, or the ExpireDate of a GTD.",
+    what="An order or replace lacks its ClOrdID, the Price of a limit, the StopPx of a stop, or a GTD's ExpireDate.",
     why="CME rejects it.",
     fix="Fill the fields that the OrdType and TimeInForce call for. Zero and negative prices are values; null is not.",
     source="CME's SBE schema: NewOrderSingle, OrderCancelReplaceRequest",
@@ -26,8 +26,8 @@ ORDER_QUANTITY_INVALID = family.rule(
     ERROR,
     what="OrderQty is 0, is below MinQty or DisplayQty, or exceeds 99,999 on futures and options; or DisplayQty is "
     "below MinQty.",
-    why="CME rejects the order. The cap is an error only where a profile or --suite says that the market is futures and "
-    "options.",
+    why="CME rejects the order. The cap is an error only where a profile or --suite says that the market is futures "
+    "and options.",
     fix="Keep MinQty <= DisplayQty <= OrderQty, and leave the two null when they are not used.",
     source="CME Client Systems Wiki: New Order, order qualifiers",
 )
@@ -63,10 +63,11 @@ def _prices(judge: Judge, message: Message, kind: str, price: int | None, stop: 
         if reason and message[name] is None:
             judge.report(ORDER_FIELD_MISSING, message, f"{name} with {reason}", f"a null {name}", topic=name)
     side = message["Side"]
-    if kind == _STOP_LIMIT and price is not None and stop is not None and price != stop:
-        if side == (_BUY if price < stop else _SELL):
-            expected = f"Price at or {'above' if side == _BUY else 'below'} StopPx {message['StopPx']:f}"
-            judge.report(STOP_PRICE_INVALID, message, expected, f"Price {message['Price']:f}")
+    if kind != _STOP_LIMIT or price is None or stop is None:
+        return
+    if (side == _BUY and price < stop) or (side == _SELL and price > stop):
+        expected = f"Price at or {'above' if side == _BUY else 'below'} StopPx {message['StopPx']:f}"
+        judge.report(STOP_PRICE_INVALID, message, expected, f"Price {message['Price']:f}")
 
 
 def _quantities(judge: Judge, message: Message, quantity: int, least: int, shown: int) -> None:

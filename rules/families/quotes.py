@@ -31,23 +31,26 @@ QUOTE_ENTRY_INVALID = family.rule(
 )
 _TOTAL = picks("TotNoQuoteEntries")
 _SIDES = ("BidPx", "BidSize", "OfferPx", "OfferSize")
+_IN_EVERY_NULL = b"\xff" * 4
+"""A null price and a null size both have these bytes, so entries without them need not be read."""
 
 
 @family.after("mass-quote")
 def _mass_quote(judge: Judge, message: Message) -> None:
-    shape = message.shape
-    two_sided = shape.template.id == _TWO_SIDED_TEMPLATE
-    entries = shape.entries(message.raw, _ENTRIES, _SIDES if two_sided else ())
-    if two_sided and len(entries) > _MAX_ENTRIES:
-        judge.report(QUOTE_ENTRIES_EXCEEDED, message, f"at most {_MAX_ENTRIES} entries", str(len(entries)))
-    if (total := _TOTAL[shape](message.raw)[0]) != len(entries):
-        judge.report(QUOTE_ENTRY_INVALID, message, f"TotNoQuoteEntries {len(entries)}", str(total), topic="total")
-    for entry in entries:
-        if None not in entry:
-            continue
-        for side, (price, size) in (("Bid", entry[:2]), ("Offer", entry[2:])):
+    shape, raw = message.shape, message.raw
+    start, _, count = shape.walk(raw)[0].get(_ENTRIES, (0, 0, 0))
+    if (total := _TOTAL[shape](raw)[0]) != count:
+        judge.report(QUOTE_ENTRY_INVALID, message, f"TotNoQuoteEntries {count}", str(total), topic="total")
+    if shape.template.id != _TWO_SIDED_TEMPLATE:
+        return
+    if count > _MAX_ENTRIES:
+        judge.report(QUOTE_ENTRIES_EXCEEDED, message, f"at most {_MAX_ENTRIES} entries", str(count))
+    if raw.find(_IN_EVERY_NULL, start) < 0:
+        return
+    for number, (bid, bid_size, offer, offer_size) in enumerate(shape.entries(raw, _ENTRIES, _SIDES), 1):
+        for side, price, size in (("Bid", bid, bid_size), ("Offer", offer, offer_size)):
             if (price and size is None) or (size and price is None):
-                actual = f"{side}{'Px' if size is None else 'Size'} alone in entry {entries.index(entry) + 1}"
+                actual = f"{side}{'Px' if size is None else 'Size'} alone in entry {number}"
                 judge.report(QUOTE_ENTRY_INVALID, message, f"{side}Px and {side}Size together", actual, topic="side")
                 return
 

@@ -33,12 +33,6 @@ def _every(compare: Callable[[Any, Any], Any]) -> Callable[[Values, Values], boo
     return holds
 
 
-def _changes(terms: Values, earlier: Values) -> bool:
-    before = {quote[0]: quote[1:] for quote in earlier if isinstance(quote, tuple)}
-    ours = (quote for quote in terms if isinstance(quote, tuple) and quote[0] in before)
-    return any(all(map(operator.ne, quote[1:], before[quote[0]])) for quote in ours)
-
-
 OPERATORS: dict[str, Callable[[Values, Values], bool]] = {
     "is": lambda values, operands: bool(values) and all(value in operands for value in values),
     "not": lambda values, operands: not any(value in operands for value in values),
@@ -49,7 +43,6 @@ OPERATORS: dict[str, Callable[[Values, Values], bool]] = {
     "at_least": _every(operator.ge),
     "at_most": _every(operator.le),
     "has_bits": _every(lambda value, bits: value & bits == bits),
-    "changes": _changes,
 }
 _EACH_OF = "includes_all"
 """Short for one `includes` for each operand."""
@@ -73,6 +66,11 @@ class Condition(NamedTuple):
         """Whether it asks for a value in common with another message, which an index can find."""
         own = any(index == SELF for index, _ in self.references)
         return self.operator in ("is", "includes") and bool(self.references) and not (self.literals or self.plus or own)
+
+    @property
+    def is_contrast(self) -> bool:
+        """Whether it asks for a value other than one other message's."""
+        return self.operator == "not" and len(self.references) == 1 and self.references[0][0] != SELF and not self.plus
 
     def outcome(self, event: Any, bound: Mapping[int, Any], journal: Journal) -> bool | None:
         """None where a fact is not known."""

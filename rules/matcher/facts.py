@@ -3,6 +3,7 @@
 A fact is one value, a tuple of them, or UNKNOWN where neither the capture nor the user has said.
 """
 
+from bisect import bisect_left
 from collections.abc import Callable, Hashable
 from typing import Any, NamedTuple
 
@@ -56,6 +57,7 @@ def reader_of(name: str) -> Reader:
 for _name, _meaning, _read in (
     ("self", "the message itself, to compare with `request` or `definitions`", lambda event, _: event),
     ("position", "its place in the capture", lambda event, _: event.serial),
+    ("seconds", "its time in seconds since 1970", lambda event, _: event.at // SECOND),
     ("connection", "its TCP connection", lambda event, _: event.link),
     ("party", "its Session and Firm", lambda event, _: event.link.session.identity or event.link.session),
     ("segment", "its Session, Firm and market segment", lambda event, _: event.link.session),
@@ -89,6 +91,17 @@ def _fresh(message: Message, journal: Journal) -> bool:
 def _owner(message: Message, journal: Journal) -> Any:
     identity = message.link.session.identity
     return "".join(identity) if identity else UNKNOWN
+
+
+@fact("logons_before", "how many logons the exchange had accepted by then, on its segment")
+def _logons_before(message: Message, journal: Journal) -> int:
+    def gather() -> dict[Hashable, list[int]]:
+        serials: dict[Hashable, list[int]] = {}
+        for each in journal.by_kind["establishment-ack"]:
+            serials.setdefault(each.link.session, []).append(each.serial)
+        return serials
+
+    return bisect_left(journal.once("logons", gather).get(message.link.session, []), message.serial)
 
 
 @fact("connection_end", "the position of the exchange's last message on its connection")
@@ -130,7 +143,9 @@ def _order(message: Message, journal: Journal) -> Hashable:
 @fact("firm", "the executing firm of its party details", "the executing firm, which was registered before the capture")
 def _firm(message: Message, journal: Journal) -> Any:
     definition = message.link.parties.definitions_of(message)[0]
-    return (definition and executing_firm(definition)) or UNKNOWN
+    if definition is None:
+        return UNKNOWN
+    return journal.once(definition.raw[definition.shape.root_end :], lambda: executing_firm(definition) or UNKNOWN)
 
 
 @fact("cancelled_orders", "the orders that a mass action cancels, in all its reports", "which orders were cancelled")
@@ -188,10 +203,21 @@ def _sizes(message: Message, journal: Journal) -> tuple[int, ...]:
     return tuple(size for quote in _quotes(message, journal).values() for size in quote.sizes if size)
 
 
-@fact("quote_terms", "each quote's identity, prices and sizes, for the `changes` condition")
-def _quote_terms(message: Message, journal: Journal) -> tuple[Any, ...]:
-    quotes = _quotes(message, journal).items()
-    return tuple(((security, id), quote.prices, quote.sizes) for security, quote in quotes for id in quote.entry_ids)
+@fact("modifies", "the earlier mass quotes that have an entry to which this one gives another price and size")
+def _modifies(message: Message, journal: Journal) -> tuple[Message, ...]:
+    def compare() -> dict[Message, tuple[Message, ...]]:
+        resting: dict[Hashable, tuple[Message, Quote]] = {}
+        modified: dict[Message, tuple[Message, ...]] = {}
+        for each in journal.by_kind["mass-quote"]:
+            for security, quote in _quotes(each, journal).items():
+                key = each.link, security, quote.entry_ids
+                if (before := resting.get(key)) and before[1].prices != quote.prices and before[1].sizes != quote.sizes:
+                    modified[each] = (*modified.get(each, ()), before[0])
+                resting[key] = each, quote
+        return modified
+
+    found: tuple[Message, ...] = journal.once("modified quotes", compare).get(message, ())
+    return found
 
 
 @fact("quote_sets", "the QuoteSetIDs of a mass quote or a quote cancel")

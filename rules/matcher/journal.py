@@ -50,7 +50,7 @@ class Journal:
         self.instruments = instruments
         self.by_kind: dict[str, list[Any]] = defaultdict(list)
         self.size = 0
-        for self.size, entry in enumerate(entries, 1):  # noqa: B020
+        for self.size, entry in enumerate(entries, 1):
             self.by_kind[entry.shape.kind if type(entry) is Message else entry.kind].append(entry)
         self._worked_out: dict[Hashable, Any] = {}
 

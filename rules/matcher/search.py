@@ -11,7 +11,7 @@ from itertools import product
 from math import inf
 from typing import Any
 
-from .conditions import SELF, Condition, as_values, reader
+from .conditions import SELF, Condition, reader
 from .facts import UNKNOWN
 from .journal import Journal, serial_of
 from .plan import Atom
@@ -63,6 +63,26 @@ class Pool:
         column: list[Any] = journal.once((self, fact), lambda: [read(event, journal) for event in self.events])
         return column
 
+    def known(self, fact: str) -> "Pool":
+        if fact not in self._narrowed:
+            events = [
+                event for event, value in zip(self.events, self._column(fact), strict=True) if value is not UNKNOWN
+            ]
+            self._narrowed[fact] = self if len(events) == len(self.events) else Pool(events, self.journal)
+        return self._narrowed[fact]
+
+    def values_on(self, link: Any, fact: str) -> set[Any]:
+        """The values that a fact has among one connection's messages."""
+
+        def gather() -> dict[Any, set[Any]]:
+            values: dict[Any, set[Any]] = {}
+            for each, value in set(zip(self._column("connection"), self._column(fact), strict=True)):
+                values.setdefault(each, set()).add(value)
+            return values
+
+        found: set[Any] = self.journal.once((self, "values", fact), gather).get(link, set())
+        return found
+
     def having(self, fact: str, value: Any) -> list[Any] | None:
         """Those whose fact has this value; None if that cannot be told for all of them."""
         if fact not in self._indexes:
@@ -107,6 +127,8 @@ class Search:
                     deferred.append((index, condition))
                 else:
                     pool = pool.where(condition, self.trusting)
+            for condition in atoms[index].relations if not self.trusting else ():
+                pool = pool.known(condition.fact) if condition.essential else pool
             if pinned and index in pinned:
                 place = bisect_left(pool.events, pinned[index].serial, key=serial_of)
                 pool = Pool([each for each in pool.events[place : place + 1] if each is pinned[index]], self.journal)
@@ -148,24 +170,26 @@ class _Join:
         self.bound: Attempt = {}
         self.ties: list[list[tuple[str, int, Any]]] = [[] for _ in atoms]
         """For each atom: its own fact, and the other atom and reader that give the value to look up."""
+        self.contrasts: list[list[tuple[str, int, Any]]] = [[] for _ in atoms]
+        """The same for values that must differ."""
         self.checks: list[list[tuple[int, Condition, set[int]]]] = [[] for _ in atoms]
         for owner, condition in conditions:
             involved = {owner, *(index for index, _ in condition.references if index != SELF)}
             for index in involved:
                 self.checks[index].append((owner, condition, involved))
-            if condition.is_tie:
-                other, fact = condition.references[0]
-                self.ties[owner].append((condition.fact, other, reader(fact)))
-                self.ties[other].append((fact, owner, reader(condition.fact)))
+            if condition.is_tie or condition.is_contrast:
+                (other, fact), table = condition.references[0], self.ties if condition.is_tie else self.contrasts
+                table[owner].append((condition.fact, other, reader(fact)))
+                table[other].append((fact, owner, reader(condition.fact)))
 
     def _candidates(self, index: int) -> tuple[list[Any], range]:
         """The shortest list that holds every message that the atom can still take, and where in it they lie."""
         atoms, bound, pool = self.atoms, self.bound, self.pools[index]
         atom, events, link = atoms[index], None, None
         for fact, other, read in self.ties[index]:
-            if other in bound and (found := pool.having(fact, read(bound[other], self.journal))) is not None:
-                if events is None or len(found) < len(events):
-                    events = found
+            found = pool.having(fact, read(bound[other], self.journal)) if other in bound else None
+            if found is not None and (events is None or len(found) < len(events)):
+                events = found
         if events is _NOTHING:
             return _NOTHING, range(0)
         low, high = -inf, inf
@@ -176,6 +200,11 @@ class _Join:
                 high = min(high, event.serial)
             if atoms[other].connection == atom.connection:
                 link = event.link
+        if events is None and link is not None:
+            for fact, other, read in self.contrasts[index]:
+                value = read(bound[other], self.journal) if other in bound else None
+                if value and value is not UNKNOWN and pool.values_on(link, fact) == {value}:
+                    return _NOTHING, range(0)
         if events is None:
             events = pool.events if link is None else pool.having("connection", link) or _NOTHING
         span = range(bisect_right(events, low, key=serial_of), bisect_left(events, high, key=serial_of))

@@ -9,6 +9,7 @@ from typing import Any
 from ...analyzer.kinds import TEMPLATES_OF
 from ...analyzer.message import Message, Moment
 from ...analyzer.state.link import Link
+from ..families import keep_alive
 from ..judge import Fault
 from ..result import TestVerdict
 from ..rule import ERROR
@@ -62,6 +63,12 @@ def errors_of(journal: Journal) -> dict[Link, list[Fault]]:
     return found
 
 
+def _faulty_messages(errors: dict[Link, list[Fault]]) -> dict[Any, Fault]:
+    """The message that ends a silence is cited for it, but has no fault of its own."""
+    faults = (fault for faults in errors.values() for fault in reversed(faults))
+    return {fault.events[0]: fault for fault in faults if fault.rule.family != keep_alive.family.name}
+
+
 def is_near_a_hole(journal: Journal, link: Link, since: int, until: int) -> bool:
     """Whether the capture lost bytes of this Session and Firm, or of an unnamed session, between two times."""
     until += _HORIZON_INTERVALS * link.patience
@@ -101,15 +108,12 @@ class Trial:
         errors = errors_of(self.journal)
         if not errors:
             return None
-        by_message: dict[Any, Fault] = self.journal.once(
-            "faulty", lambda: {fault.events[0]: fault for faults in errors.values() for fault in reversed(faults)}
-        )
+        by_message: dict[Any, Fault] = self.journal.once("faulty", lambda: _faulty_messages(errors))
         provoked = [attempt[index] for index, atom in enumerate(atoms) if atom.provoked]
         for event in attempt.values():
             for message in (event, *getattr(event, "definitions", ())):
                 if message.from_client and message not in provoked and message in by_message:
-                    if by_message[message].rule.family != "Keep-alive":
-                        return by_message[message]
+                    return by_message[message]
         first, last = min(map(serial_of, attempt.values())), max(map(serial_of, attempt.values()))
         for link in dict.fromkeys(event.link for event in attempt.values()) if self.test.rules else ():
             for fault in self._against_the_rules(link):

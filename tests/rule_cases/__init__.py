@@ -1,4 +1,4 @@
-"""For every rule, captures that trip it and near misses that do not, written from the protocol and not from the rules."""
+"""For every rule, captures that trip it and near misses that do not, written from the protocol alone."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -15,10 +15,12 @@ class Case(NamedTuple):
     keys: bool
     severity: str | None = None
     """Given where a doubt must lower the finding to a warning."""
+    also: str | None = None
+    """The one other error that may come with it."""
 
 
-def trips(rule, profile=None, keys=False, severity=None):
-    return lambda play: Case(rule, True, play, profile, keys, severity)
+def trips(rule, profile=None, keys=False, severity=None, also=None):
+    return lambda play: Case(rule, True, play, profile, keys, severity, also)
 
 
 def spares(rule, profile=None, keys=False):

@@ -777,7 +777,7 @@ def resends_orders_with_their_first_sending_time(script):
         client.acked(order)
 
 
-@trips("signature-invalid", keys=True)
+@trips("signature-invalid", keys=True, also="logon-refused")
 def signs_with_the_secret_of_its_other_key_and_is_refused(script):
     client = script.session()
     request = negotiate_signed(client, secret(SECOND_KEY))

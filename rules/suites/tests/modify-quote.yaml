@@ -6,5 +6,5 @@ steps:
   - {use: quote-acked}
   - use: quote
     text: Quote one of them again, with the same entry id and another price and size.
-    where: {quote_terms: {changes: $first.quote_terms}}
+    where: {modifies: {includes: $first.self}}
   - {use: quote-acked}

@@ -12,7 +12,9 @@ steps:
   - text: Log on to the other gateway.
     send: [negotiate, establish]
     connection: any
-    where: {gateway: {not: $first.gateway}}
+    where: {gateway: {not: $first.gateway}, seconds: {at_most: $first.seconds, plus: 600}}
   - {text: Receive the EstablishmentAck., receive: establishment-ack, where: {FaultToleranceIndicator: {not: Backup}}}
   - {include: heartbeats-and-logoff}
-departs: A Terminate counts as a refusal, since CME may answer a logon with one.
+departs:
+  - A Terminate counts as a refusal, since CME may answer a logon with one.
+  - The second logon must come within ten minutes, so that an unrelated one does not excuse the refusal.

@@ -40,8 +40,8 @@ steps:
       - {use: order-for-registered, where: {Side: Buy, Price: $buy.Price}, when: {format: pre-registered}}
       - {use: order-for-definition, where: {Side: Buy, Price: $buy.Price}, when: {format: on-demand}}
   - {use: acked}
-  - use: cancelled
-    text: Receive its cancellation, as the newest.
-    where: {ExecRestatementReason: 107}
-    shows: [ExecRestatementReason]
+  - text: Receive its cancellation, as the newest.
+    in_order:
+      - {use: party-defined, when: {format: on-demand}}
+      - {use: cancelled, where: {ExecRestatementReason: 107}, shows: [ExecRestatementReason]}
 departs: The steps are those of the pre-registered format. On demand, each order has its definition just before it.

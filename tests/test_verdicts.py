@@ -1,0 +1,285 @@
+"""What each verdict means, with and without a profile and --test."""
+
+import pytest
+
+from benchmarks.day import write_day
+from ilinkcert.api import audit, certify
+from samples import build
+from samples.scenarios import collect
+from samples.script import Script
+from samples.trader import ON_DEMAND, PRE_REGISTERED
+from samples.wire import CLIENT, EXCHANGE
+
+from .support import SAMPLES, errors, outcome, write
+
+ATS = '[interview]\norder_entry_modes = ["ats"]\n'
+
+
+def scenario_of(test_id):
+    return next(each for each in collect("samples.scenarios") if test_id in each.tests)
+
+
+@pytest.fixture
+def script():
+    return Script()
+
+
+@pytest.fixture
+def judge(script, tmp_path):
+    def run(played=script, profile=None, **options):
+        profile = profile if profile is None else write(tmp_path / "profile.toml", profile)
+        return certify(played.write(tmp_path / "run.pcap"), profile=profile, **options)
+
+    return run
+
+
+def trading(script, **options):
+    client = script.session(**options)
+    client.logon()
+    client.acked(client.order())
+    return client
+
+
+def large_gap(script):
+    client = script.session()
+    client.logon()
+    orders = [client.order(OrderQty=850) for _ in range(3)]
+    with client.withheld():
+        for order in orders * 850:
+            client.filled(order, 1)
+    client.exchange_sequence()
+    return client
+
+
+def test_a_plain_trading_day_passes_only_what_it_played(tmp_path):
+    result = certify(write_day(tmp_path / "day.pcap", 20_000))
+    played = {test.id: test.verdict for test in result.tests if test.verdict != "not_exercised"}
+    assert played == dict.fromkeys(["cgw/manual-indicator-ats", "cgw/manual-indicator-ats-quotes"], "pass")
+    assert (result.verdict, result.findings, result.whole_suite) == ("pass", [], False)
+    assert "not a whole suite" in result.summary
+
+
+def test_with_nothing_exercised_the_run_is_incomplete(script, judge):
+    script.session().logon()
+    assert judge().verdict == "incomplete"
+
+
+def test_a_client_that_has_not_had_its_chance_is_inconclusive_and_then_fails(script, judge):
+    client = large_gap(script)
+    assert (outcome(judge(), "cgw/gap-over-2500").verdict, judge().verdict) == ("inconclusive", "incomplete")
+    client.idle(70)
+    test = outcome(judge(), "cgw/gap-over-2500")
+    assert (test.verdict, [step.status for step in test.steps[:3]]) == ("fail", ["pass", "pass", "fail"])
+
+
+def test_a_lost_request_is_inconclusive(script, judge):
+    client = large_gap(script)
+    lost = client.recover(1, 2500).frame
+    client.recover(2501, 50)
+    client.idle(70)
+    client.logoff()
+    del script.packets[lost - 1]
+    result = judge()
+    assert (outcome(result, "cgw/gap-over-2500").verdict, errors(result)) == ("inconclusive", [])
+
+
+def test_a_later_pass_outranks_an_earlier_failure_but_the_error_stands(script, judge):
+    client = trading(script)
+    client.idle(130, silent=[EXCHANGE])
+    client.logoff()
+    assert outcome(judge(), "cgw/keepalive-lapse").verdict == "fail"
+    scenario_of("cgw/keepalive-lapse").play(script)
+    assert (outcome(judge(), "cgw/keepalive-lapse").verdict, judge().verdict) == ("pass", "fail")
+
+
+def test_the_nearest_miss_names_the_step_that_it_lacks(script, judge):
+    trading(script).logoff()
+    test = outcome(judge(), "cgw/order-status")
+    assert [step.status for step in test.steps] == ["pass", "pass", "not_exercised", "not_exercised"]
+    assert (test.verdict, test.required, test.reason) == ("not_exercised", False, "The nearest miss lacks step 3.")
+
+
+@pytest.mark.parametrize(
+    ("ending", "verdict"),
+    [(lambda client: None, "inconclusive"), (lambda client: client.idle(70), "fail"), (lambda c: c.logoff(), "fail")],
+    ids=["the capture ends", "the client stays idle", "the client logs off"],
+)
+def test_a_named_test_fails_only_for_a_step_that_is_surely_missing(ending, verdict, script, judge):
+    ending(trading(script))
+    result = judge(tests="cgw/order-status")
+    assert [(test.id, test.verdict) for test in result.tests if test.required] == [("cgw/order-status", verdict)]
+    assert result.verdict == {"inconclusive": "incomplete", "fail": "fail"}[verdict]
+
+
+def test_a_named_test_does_not_fail_on_a_capture_with_holes(script, judge):
+    played = scenario_of("cgw/order-status").script()
+    played.packets = [packet for packet in played.packets if packet.payload[6:8] != (533).to_bytes(2, "little")]
+    assert judge(played, tests="cgw/order-status").verdict == "incomplete"
+
+
+def test_a_named_test_chooses_its_suite(judge):
+    result = judge(scenario_of("brokertec/fok-order").script(), tests="brokertec/fok-order")
+    assert (result.suite, result.verdict) == ("brokertec", "pass")
+
+
+def test_a_fact_that_is_a_tests_whole_point_must_be_supplied(script, judge):
+    client = script.session()
+    client.logon()
+    client.acked(client.order(SecurityID=3101))
+    assert outcome(judge(), "cgw/uds-existing").verdict == "not_exercised"
+    known = outcome(judge(instruments=SAMPLES / "instruments.csv"), "cgw/uds-existing")
+    assert (known.verdict, known.steps[0].not_checked) == ("pass", [])
+    named = outcome(judge(tests="cgw/uds-existing"), "cgw/uds-existing")
+    assert named.verdict == "pass"
+    assert "user-defined" in named.steps[0].not_checked[0]
+
+
+def test_other_unknown_facts_are_listed_as_not_checked(judge):
+    test = outcome(judge(scenario_of("cgw/quote-cancel-group").script()), "cgw/quote-cancel-group")
+    assert test.verdict == "pass"
+    assert any("group" in text for text in test.steps[0].not_checked)
+
+
+def test_the_answer_sheet_has_the_values_on_the_wire(script, judge):
+    client = script.session()
+    client.logon()
+    order = client.order(OrderQty=9, DisplayQty=3, Price="4500.75")
+    client.acked(order)
+    client.filled(order, 2)
+    client.filled(order, 3)
+    answers = dict(outcome(judge(), "cgw/display-qty").steps[3].answers)
+    assert (str(answers["LastPx"]), answers["LeavesQty"]) == ("4500.75", 4)
+
+
+def test_a_profile_rules_tests_in_and_out(script, judge):
+    trading(script).logoff()
+    result = judge(profile=ATS)
+    verdicts = {test.id: (test.verdict, test.required) for test in result.tests}
+    assert verdicts["cgw/manual-indicator-ats"] == ("pass", True)
+    assert verdicts["cgw/manual-indicator-manual"] == verdicts["cgw/modify-quote"] == ("not_applicable", False)
+    assert verdicts["cgw/reset-uuid"] == ("not_exercised", True)
+    assert (result.verdict, result.whole_suite, len(result.tests)) == ("incomplete", True, 89)
+
+
+def test_a_profile_with_both_formats_needs_a_pass_in_each(script, judge):
+    both = ATS + 'party_details = ["pre-registered", "on-demand"]\n'
+    client = trading(script)
+    test = outcome(judge(profile=both), "cgw/manual-indicator-ats")
+    assert (test.verdict, test.formats) == ("not_exercised", [PRE_REGISTERED])
+    script.format = ON_DEMAND
+    client.acked(client.order())
+    test = outcome(judge(profile=both), "cgw/manual-indicator-ats")
+    assert (test.verdict, test.formats) == ("pass", [PRE_REGISTERED, ON_DEMAND])
+
+
+@pytest.mark.parametrize(("replace", "verdict"), [("false", "pass"), ("true", "not_exercised")])
+def test_the_interview_decides_optional_steps(replace, verdict, judge):
+    played = scenario_of("brokertec/mass-action-instrument").script(omit=9)
+    answers = f"order_entry = true\nmass_cancel = true\nmass_cancel_scopes = 'instrument'\nreplace = {replace}"
+    result = judge(played, profile=f"suite = 'brokertec'\n[interview]\n{answers}")
+    assert outcome(result, "brokertec/mass-action-instrument").verdict == verdict
+
+
+@pytest.mark.parametrize(("window", "verdict"), [("[5, 30]", "pass"), ("[25, 30]", "fail"), ("[5, 10]", "fail")])
+def test_an_r_cross_must_wait_as_the_profile_says(window, verdict, judge):
+    played = scenario_of("cgw/cross-equity").script()
+    assert judge(played, profile=f"[r_cross]\nequity_seconds = {window}", tests="cgw/cross-equity").verdict == verdict
+
+
+def test_a_waiver_keeps_the_finding_and_lifts_its_weight(script, judge):
+    build.failing(script)
+    waivers = "[waivers]\nuuid-reused = 'fixed in 2.1'\ngap-not-recovered = 'test rig'\n"
+    result = judge(profile=ATS + waivers, tests="cgw/manual-indicator-ats")
+    assert {each.rule: each.waiver for each in result.findings} == {
+        "uuid-reused": "fixed in 2.1",
+        "gap-not-recovered": "test rig",
+    }
+    assert result.verdict == "pass"
+
+
+def test_a_waived_test_does_not_count(script, judge):
+    trading(script).logoff()
+    test = outcome(judge(profile="[waivers]\n'cgw/reset-uuid' = 'agreed with CME'"), "cgw/reset-uuid")
+    assert (test.required, test.waiver) == (False, "agreed with CME")
+
+
+def test_a_provoked_refusal_is_excused_only_inside_a_passing_attempt(script, judge, tmp_path):
+    client = script.session()
+    client.establish(UUID=5)
+    client.terminated(ErrorCodes=10)
+    client.disconnect(EXCHANGE)
+    client.logon()
+    client.logoff()
+    assert errors(judge()) == ["logon-refused"]
+    client.establish()
+    client.terminated(ErrorCodes=10)
+    client.logon()
+    client.sequence()
+    client.exchange_sequence()
+    assert [(each.rule, each.count) for each in judge().findings] == [("logon-refused", 1)]
+    assert [(each.rule, each.count) for each in audit(tmp_path / "run.pcap").findings] == [("logon-refused", 2)]
+
+
+def test_the_profiles_tolerance_moves_the_timers(script, judge):
+    client = trading(script)
+    client.idle(32, silent=[CLIENT])
+    client.sequence()
+    assert [each.rule for each in judge().findings] == ["heartbeat-late"]
+    assert judge(profile="[timers]\ntolerance_ms = 3000").findings == []
+
+
+def test_the_profile_can_make_two_addresses_one_segment(script, judge):
+    client = trading(script)
+    client.logoff()
+    client.connect("192.0.2.11")
+    client.logon(UUID=client.uuid)
+    assert errors(judge()) == []
+    assert errors(judge(profile="[segments]\nequities = ['192.0.2.10', '192.0.2.11']")) == ["uuid-reused"]
+
+
+def test_selection_narrows_the_findings_but_keeps_what_came_before(script, judge):
+    trading(script, name="XYZ", host="198.51.100.8").logoff()
+    build.failing(script)
+    assert errors(judge(session="xyz")) == []
+    assert errors(judge(session="ABC/123")) == ["gap-not-recovered", "uuid-reused"]
+    assert errors(judge(since=script.now - 10**9)) == ["uuid-reused"]
+    assert errors(judge(until="2026-03-02T14:01:20Z")) == ["gap-not-recovered"]
+
+
+def test_an_attempt_is_found_in_any_window_of_a_long_capture(script, judge, monkeypatch):
+    monkeypatch.setattr("ilinkcert.rules.matcher.certifier.WINDOW", 100)
+    busy = trading(script, name="XYZ", host="198.51.100.8")
+    for play in (build.failing, scenario_of("cgw/replace-ifm").play, scenario_of("cgw/order-status").play):
+        play(script)
+        busy.logoff()
+        busy.logon()
+        for _ in range(137):
+            busy.acked(busy.order())
+    result = judge(session=["ABC", "XYZ"])
+    assert [outcome(result, id).verdict for id in ("cgw/replace-ifm", "cgw/order-status")] == ["pass", "pass"]
+    assert [each.count for each in result.findings if each.session.startswith("ABC")] == [1, 1]
+
+
+def test_thousands_of_unrelated_orders_between_steps_do_not_hurt(judge):
+    def crowd(script):
+        for session in script.sessions:
+            for _ in range(400 * session.logged_on):
+                session.acked(session.order(SecurityID=2003))
+
+    played = scenario_of("cgw/mass-action-instrument").script(before_step=crowd)
+    assert outcome(judge(played), "cgw/mass-action-instrument").verdict == "pass"
+
+
+def test_the_demo_takes_a_whole_profile_to_pass(tmp_path):
+    build.write_suite(tmp_path, "cgw")
+    result = certify(tmp_path, profile=SAMPLES / "cgw-profile.toml", instruments=SAMPLES / "instruments.csv")
+    assert (result.verdict, result.summary, result.findings) == ("pass", "89 of 89 required tests passed.", [])
+
+
+def test_the_committed_samples_are_current_and_get_the_verdict_of_their_name(tmp_path):
+    build.write_samples(tmp_path)
+    assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == {
+        path.name: path.read_bytes() for path in SAMPLES.glob("*.pcap")
+    }
+    verdicts = [audit(SAMPLES / f"{name}.pcap").verdict for name in ("passing", "failing", "incomplete")]
+    assert verdicts == ["pass", "fail", "incomplete"]

@@ -9,7 +9,7 @@ Kind = Literal["signed", "unsigned", "decimal", "text", "spelled", "record", "gr
 """A `spelled` column holds as text what no one type can: bytes, a decimal whose exponent varies, or a field that is a
 number in one template and a character in another."""
 
-ENVELOPE = ("file", "frame", "time", "time_ns", "session", "direction", "template_id", "name", "version", "error")
+ENVELOPE = ("file", "frame", "time", "time_ns", "session_label", "direction", "template_id", "name", "version", "error")
 """The columns that come before the fields."""
 
 MANTISSA_DIGITS = 19

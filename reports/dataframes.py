@@ -80,7 +80,7 @@ _TESTS: Columns[TestResult] = {
     "fix": (_TEXT, lambda test: test.remedy),
 }
 _SESSIONS: Columns[SessionSummary] = {
-    "session": (_TEXT, lambda summary: summary.label),
+    "session_label": (_TEXT, lambda summary: summary.label),
     "Session": (_TEXT, lambda summary: summary.session),
     "Firm": (_TEXT, lambda summary: summary.firm),
     "first": (_TIME, lambda summary: summary.first_ns),

@@ -22,7 +22,7 @@ _ENVELOPE_TYPES = {
     "frame": pa.int64(),
     "time": pa.timestamp("ns", "UTC"),
     "time_ns": pa.int64(),
-    "session": pa.string(),
+    "session_label": pa.string(),
     "direction": pa.string(),
     "template_id": pa.int64(),
     "name": pa.string(),

@@ -1,10 +1,14 @@
 """Wrapped, optionally coloured lines of text."""
 
+import re
 import textwrap
 
 from .wording import printable
 
 _COLOURS = {"red": 31, "green": 32, "yellow": 33, "bold": 1}
+_FRAME_NUMBER = re.compile(r"(frames?) (?=[0-9])")
+_GLUE = "\x00"
+"""Keeps a frame on one line with its number. `printable` leaves no such character in the text."""
 
 
 class Page:
@@ -16,7 +20,9 @@ class Page:
         """A paragraph that hangs from its label. The style applies to the label, or to the text if there is none."""
         margin, label = " " * indent, printable(label)
         room = max(self.width - indent - len(label), 20)
-        first, *rest = textwrap.wrap(printable(text), room, break_long_words=False, break_on_hyphens=False) or [""]
+        glued = _FRAME_NUMBER.sub(rf"\1{_GLUE}", printable(text))
+        lines = textwrap.wrap(glued, room, break_long_words=False, break_on_hyphens=False) or [""]
+        first, *rest = (line.replace(_GLUE, " ") for line in lines)
         if label:
             self.lines.append((margin + self._styled(label, style) + first).rstrip())
         else:

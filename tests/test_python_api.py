@@ -113,5 +113,5 @@ def test_tests_without_evidence_have_no_place():
 
 def test_sessions_agree_with_the_messages():
     (row,), messages = sessions_dataframe(PASSING).to_dict("records"), messages_dataframe(PASSING)
-    assert (row["session"], row["sent"] + row["received"]) == (messages["session"][0], len(messages))
+    assert (row["session_label"], row["sent"] + row["received"]) == (messages["session_label"][0], len(messages))
     assert (row["last"], row["gaps"], row["latency_p50_ns"]) == (messages["time"].max(), 1, 1_000_000)

@@ -36,8 +36,7 @@ class Parties:
         (party_id,) = PARTY_ID[message.shape](message.raw)
         if not party_id:
             if message.from_client:
-                link = message.link
-                message.definitions, link.definitions = link.definitions, [*link.definitions[-2:], message]
+                message.link.definitions = [*message.link.definitions[-2:], message]
             return
         scope = self._scope(message)
         if scope and (not message.from_client or (scope, party_id) not in self._registered):

@@ -1,6 +1,7 @@
 """A Session and Firm on one market segment, across its connections."""
 
 from collections import deque
+from itertools import islice
 
 from ..capture.packet import SECOND
 from ..message import Message
@@ -12,6 +13,7 @@ MAX_FLOWS = 16
 RECENT_REQUESTS = 128
 MAX_UUIDS = 100_000
 
+_REPLIES_KEPT = 16
 _WEEK_NS = 7 * 86_400 * SECOND
 _FIRST_WEEK_ENDS_NS = (2 * 86_400 + 12 * 3600) * SECOND
 """Saturday 3 January 1970, 12:00 UTC. CME's week ends on Friday and starts on Sunday, in any time zone."""
@@ -31,8 +33,8 @@ class Session:
         """Those that may still be open."""
         self.week = week_of(link.connection.opened_at)
 
-        self.accepted: dict[int, Message] = {}
-        """Every UUID that the exchange has accepted, with the message that first did."""
+        self.accepted: dict[int, Message | None] = {}
+        """Every UUID that the exchange has accepted; the latest few with the message that first did."""
         self.last_uuid: int | None = None
         self.last_timestamp = 0
         self.earlier_week = False
@@ -69,6 +71,8 @@ class Session:
         if len(self.accepted) >= MAX_UUIDS:
             self.accepted = dict(list(self.accepted.items())[MAX_UUIDS // 2 :])
         self.accepted.setdefault(uuid, reply)
+        for old in islice(reversed(self.accepted), _REPLIES_KEPT, _REPLIES_KEPT + 1):
+            self.accepted[old] = None
         self.last_uuid = uuid
 
     def flow(self, uuid: int) -> Flow:

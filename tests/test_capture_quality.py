@@ -16,7 +16,7 @@ from ilinkcert.analyzer.capture.compression import MAX_ZSTD_WINDOW
 from ilinkcert.analyzer.capture.layers import MAX_HEADERS
 from ilinkcert.analyzer.capture.packet import MAX_RECORD_BYTES
 from ilinkcert.analyzer.notes import Notes, Place
-from ilinkcert.analyzer.stream import lookahead, tcp
+from ilinkcert.analyzer.stream import lookahead, placing, tcp
 from ilinkcert.api import InputError, audit, read_messages
 from samples.script import Script
 from samples.wire import CLIENT, EXCHANGE, Connection
@@ -235,6 +235,14 @@ def test_a_lost_syn_and_a_late_syn_ack_still_place_the_clients_start(save):
     assert (errors(result), [note.kind for note in result.notes]) == ([], ["capture-gap"])
 
 
+@pytest.mark.parametrize("syn", [PACKETS[:1], []], ids=["with the SYN", "without"])
+def test_a_stream_starts_where_the_earliest_packet_says_and_not_the_first_in_the_file(syn, save):
+    """Otherwise the loss of the NegotiationResponse would go unseen."""
+    negotiate, _, establish = PACKETS[3:6]
+    result = audit(save(pcap(records([establish, *syn, negotiate, *PACKETS[6:]]))))
+    assert (errors(result), [note.kind for note in result.notes]) == ([], ["capture-gap"])
+
+
 @pytest.mark.parametrize("closer", [CLIENT, EXCHANGE])
 def test_a_lost_fin_is_no_gap_and_does_not_change_who_closed(closer, save):
     script = Script()
@@ -341,7 +349,7 @@ def test_thousands_of_packets_backwards_and_twice_lose_nothing(save):
     assert seen(save(pcap(records(PACKETS[:3] + pieces[::-1] * 2)))) == scripted(PACKETS[:14])
 
 
-@pytest.mark.parametrize(("jump", "connections"), [(tcp.MAX_HOLE, 1), (tcp.MAX_HOLE + 1, 2)])
+@pytest.mark.parametrize(("jump", "connections"), [(placing.MAX_HOLE, 1), (placing.MAX_HOLE + 1, 2)])
 def test_a_jump_beyond_the_longest_hole_is_another_connection(jump, connections, save):
     path = save(pcap(records([*PACKETS[:ORDER], PACKETS[ORDER]._replace(seq=PACKETS[ORDER].seq + jump)])))
     messages = list(read_messages(path))

@@ -129,3 +129,8 @@ class Lookahead:
                 return
             if position < before:
                 yield segment
+
+    def next_before(self, stream: Stream, goal: int) -> Segment | None:
+        """The coming segment with the stream's next byte, or else the first after the hole; None from `goal` on."""
+        segment = self.holder(stream, stream.next) or next(self.following(stream, stream.next), None)
+        return segment if segment and distance(first_byte(segment), goal) > 0 else None

@@ -9,21 +9,17 @@ clocks, and the stages above learn of a loss before they see anything that depen
 from collections.abc import Iterator
 from typing import Protocol
 
-from ..capture.packet import ACK, FLAGS, FLOW, LACKING, PAYLOAD, SECOND, SEQ, TIME, VLAN, Segment, place_of
+from ..capture.packet import ACK, FLAGS, FLOW, LACKING, PAYLOAD, SECOND, TIME, VLAN, Segment, place_of
 from ..notes import Notes
 from .connection import ACKED, FIN, RST, SYN, WRAP, Connection, Stream, distance
-from .lookahead import MAX_SKEW_NS, Lookahead, first_byte, span
+from .lookahead import Lookahead, first_byte, span
+from .placing import HEAD_BYTES, MAX_HOLE, NEARBY, acknowledged, is_another_connection, is_straggler, place
 
 MAX_CONNECTIONS = 20_000
-MAX_HOLE = 64 << 20
-"""A longer jump in the sequence numbers is another connection on the same ports."""
 
-_NEARBY = 1 << 20
 _RETRANSMISSION_NS = SECOND // 10
 """A copy that comes sooner than this is a mirror's duplicate, and no sign of trouble in the network."""
 _SEGMENTS_BETWEEN_PAUSES = 2048
-_HEAD_BYTES = 44
-"""A logon's header and signature, which no two connections share."""
 
 
 class Sink(Protocol):
@@ -81,14 +77,16 @@ class Reassembler:
         return list(dict.fromkeys(stream.connection for stream in self.streams.values()))
 
     def _unusual(self, stream: Stream | None, segment: Segment) -> None:
-        if stream and _is_straggler(stream, segment):
+        if stream and is_straggler(stream, segment):
             return
-        if stream is None or self._is_another_connection(stream, segment):
+        if stream is None or is_another_connection(stream, segment, self.ahead):
             stream = self._open(segment, stream)
         flags, seq, peer = segment[FLAGS], first_byte(segment), stream.peer
-        ack = _acknowledged(segment, peer)
-        self._place(stream, segment, ack)
-        reach = _NEARBY if flags & RST else MAX_HOLE
+        ack = acknowledged(segment, peer)
+        for headless in place(stream, segment, self.ahead):
+            self._lose(headless, 0, segment, snapped=False)
+        stream.seen = True
+        reach = NEARBY if flags & RST else MAX_HOLE
         if abs(distance(stream.next, seq)) > reach:
             return
         if ack is None or distance(peer.next, ack) > reach:
@@ -100,30 +98,6 @@ class Reassembler:
             self._close(stream, segment)
         elif span(segment):
             self._deliver(stream, segment, segment[TIME])
-
-    def _is_another_connection(self, stream: Stream, segment: Segment) -> bool:
-        if segment[FLAGS] & SYN:
-            return self._opens_anew(stream, segment)
-        if _is_unplaced(stream) or not (segment[PAYLOAD] or segment[LACKING]) or segment[FLAGS] & RST:
-            return False
-        ahead = distance(stream.next, segment[SEQ])
-        if ahead >= 0:
-            return ahead > MAX_HOLE or stream.finished
-        before_start = -ahead - ((stream.next - stream.start) & WRAP) > (1 if stream.from_start else _NEARBY)
-        return -ahead > MAX_HOLE or (before_start and (-ahead > _NEARBY or stream.connection.closed_at is not None))
-
-    def _opens_anew(self, stream: Stream, syn: Segment) -> bool:
-        """A SYN with the same number is a copy, or else a stack that always starts there. The first bytes tell."""
-        connection = stream.connection
-        if stream.next >= 0 and first_byte(syn) != stream.start:
-            return True
-        if stream.head:
-            first = syn if syn[PAYLOAD] else self.ahead.holder(stream, stream.start)
-            if first and not stream.head.startswith(first[PAYLOAD][: len(stream.head)]):
-                return True
-            if syn[TIME] - connection.opened_at <= MAX_SKEW_NS:
-                return False
-        return not syn[FLAGS] & ACKED and connection.closed_at is not None and syn[TIME] > connection.closed_at
 
     def _open(self, segment: Segment, before: Stream | None) -> Stream:
         connection = Connection(segment[FLOW], segment)
@@ -148,44 +122,13 @@ class Reassembler:
             for stream in connection.streams:
                 self.streams.pop(stream.flow, None)
 
-    def _place(self, stream: Stream, segment: Segment, ack: int | None) -> None:
-        """Find where both streams start, if that is still open."""
-        flags, seq, peer = segment[FLAGS], first_byte(segment), stream.peer
-        if flags & SYN:
-            stream.connection.initiator = peer if flags & ACKED else stream
-            if stream.next < 0 or not (stream.seen or stream.from_start or stream.connection.holes):
-                stream.start = stream.next = seq
-                stream.from_start = True
-        elif _is_unplaced(stream):  # Bytes that were in flight when the capture began are no loss.
-            self._find_start(stream, seq, segment, ack)
-        stream.seen = True
-        if peer.next < 0 and ack is not None:
-            self._find_start(peer, ack, segment, seq)
-
-    def _find_start(self, stream: Stream, seq: int, cause: Segment, peer_seq: int | None) -> None:
-        """Place a stream whose SYN has not come: earlier bytes, or the SYN itself, may still lie ahead."""
-        syn, peer = self.ahead.syn(stream.flow), stream.peer
-        if syn and 0 <= distance(first_byte(syn), seq) < _NEARBY and syn[TIME] - cause[TIME] <= MAX_SKEW_NS:
-            self._place(stream, syn, _acknowledged(syn, peer))
-            return
-        stream.start = seq
-        coming = (each for each in self.ahead.following(stream, seq - _NEARBY) if not _is_probe(each, seq))
-        if (earliest := next(coming, None)) and distance(seq, first_byte(earliest)) < 0:
-            stream.start = first_byte(earliest)
-        stream.next = stream.start
-        if peer.from_start:
-            has_had_no_turn = peer is stream.connection.initiator and peer_seq == peer.start  # A client speaks first.
-            stream.from_start = has_had_no_turn or bool(cause[FLAGS] & SYN)
-            if not stream.from_start:  # The capture was running, yet it lacks the stream's opening.
-                self._lose(stream, 0, cause, snapped=False)
-
     def _catch_up(self, goals: dict[Stream, int], cause: Segment) -> None:
         """Deliver, or report as lost, each stream's bytes up to its goal.
 
         A hole takes its turn like a segment. Reported too early, it would not excuse what the other side says next.
         """
         while behind := [stream for stream, goal in goals.items() if self._is_behind(stream, goal, cause)]:
-            coming = {stream: each for stream in behind if (each := self._next_before(stream, goals[stream]))}
+            coming = {stream: each for stream in behind if (each := self.ahead.next_before(stream, goals[stream]))}
             filled = [stream for stream, each in coming.items() if distance(stream.next, first_byte(each)) <= 0]
             awaited = {
                 stream.peer: each[ACK]
@@ -203,17 +146,14 @@ class Reassembler:
                 end = first_byte(coming[stream]) if stream in coming else goals[stream]
                 self._skip(stream, min(distance(stream.next, each) for each in (end, awaited.get(stream, end))), cause)
 
-    def _next_before(self, stream: Stream, goal: int) -> Segment | None:
-        """The coming segment with the stream's next byte, or else the first after the hole."""
-        segment = self.ahead.holder(stream, stream.next) or next(self.ahead.following(stream, stream.next), None)
-        return segment if segment and distance(first_byte(segment), goal) > 0 else None
-
     def _is_behind(self, stream: Stream, goal: int, cause: Segment) -> bool:
         missing = 0 if stream.next < 0 or stream.finished else distance(stream.next, goal)
         if missing != 1:
             return missing > 0
         goes_on = not cause[FLAGS] & RST and (span(cause) if cause[FLOW] == stream.flow else cause[PAYLOAD])
-        return bool(goes_on or self._next_before(stream, goal + _NEARBY))  # Otherwise that number is likely a FIN's.
+        return bool(
+            goes_on or self.ahead.next_before(stream, goal + NEARBY)
+        )  # Otherwise that number is likely a FIN's.
 
     def _pull_forward(self, stream: Stream, filler: Segment, cause: Segment) -> None:
         if filler[TIME] - cause[TIME] > _RETRANSMISSION_NS:
@@ -240,7 +180,7 @@ class Reassembler:
             return
         if old < len(payload):
             if stream.last is None and stream.next == stream.start:
-                stream.head = payload[old : old + _HEAD_BYTES]
+                stream.head = payload[old : old + HEAD_BYTES]
             stream.next = (stream.next + len(payload) - old) & WRAP
             stream.last = segment
             self.sink.data(stream, payload[old:], segment, at)
@@ -273,36 +213,3 @@ class Reassembler:
                 self.notes.add("several-vlans", subject, "its packets appear on several VLANs", place_of(copy))
         if original and copy[TIME] - original[TIME] > _RETRANSMISSION_NS:
             connection.settled_at = max(connection.settled_at, copy[TIME])
-
-
-def _is_unplaced(stream: Stream) -> bool:
-    """Whether nothing is known of its numbers, or only what the other side acknowledged as the capture began."""
-    connection = stream.connection
-    return stream.next < 0 or not (stream.seen or connection.holes or connection.initiator)
-
-
-def _acknowledged(segment: Segment, peer: Stream) -> int | None:
-    """A zero is a header that nobody filled in, unless the other side's numbers are near it."""
-    is_real = segment[ACK] or segment[FLAGS] & SYN or (peer.next >= 0 and abs(distance(peer.next, 0)) < _NEARBY)
-    return segment[ACK] if segment[FLAGS] & ACKED and is_real else None
-
-
-def _fits(stream: Stream, seq: int) -> bool:
-    return stream.next < 0 or -1 - ((stream.next - stream.start) & WRAP) <= distance(stream.next, seq) <= _NEARBY
-
-
-def _is_straggler(stream: Stream, segment: Segment) -> bool:
-    """Whether it belongs to the connection that had these ports before."""
-    if stream.previous is None:
-        return False
-    (start, end), seq, ack = stream.previous, first_byte(segment), _acknowledged(segment, stream.peer)
-    if _fits(stream, seq) and (ack is None or _fits(stream.peer, ack)):
-        return False
-    if segment[FLAGS] & SYN:
-        return seq == start and segment[TIME] - stream.connection.opened_at <= MAX_SKEW_NS
-    return 0 <= distance(start, seq) <= distance(start, end)
-
-
-def _is_probe(segment: Segment, seq: int) -> bool:
-    """A TCP keep-alive repeats the last byte's number with a byte of rubbish."""
-    return segment[PAYLOAD] == b"\0" and distance(segment[SEQ], seq) == 1

@@ -111,7 +111,7 @@ NOTES = {
     "a cut file header": ([WHOLE, WHOLE[:10]], "cut-off-file", "inside its header", PASS),
     "a cut block": ([WHOLE_NG[:-10]], "cut-off-file", "inside a block", PASS),
     "a cut message": ([pcap(records(traffic.resegmented(PACKETS[:8], [99])[:-1]))], "cut-off-message", "client", PASS),
-    "no logon": ([pcap(RECORDS[ORDER:12])], "mid-stream-start", "after this connection's logon", PASS),
+    "no logon": ([pcap(RECORDS[ORDER:12])], "mid-stream-start", "Start the capture before", PASS),
     "heartbeats alone": ([heartbeats_only()], "direction-guessed", "which side", PASS),
     "a runt": ([after_the_session(bytes(9))], "unreadable-packet", "inside their headers", PASS),
     "bad IP": ([after_the_session(flipped(RECORDS[0][1], 14))], "unreadable-packet", "malformed", PASS),
@@ -241,6 +241,14 @@ def test_a_stream_starts_where_the_earliest_packet_says_and_not_the_first_in_the
     negotiate, _, establish = PACKETS[3:6]
     result = audit(save(pcap(records([establish, *syn, negotiate, *PACKETS[6:]]))))
     assert (errors(result), [note.kind for note in result.notes]) == ([], ["capture-gap"])
+
+
+def test_bytes_that_can_have_answered_captured_ones_are_a_gap_even_at_the_start(save):
+    establish, _, _, answer = PACKETS[5:9]
+    heard = answer._replace(ack=establish.seq + len(establish.payload))
+    crossed = answer._replace(ack=establish.seq)
+    kinds = [{note.kind for note in audit(save(pcap(records([establish, each])))).notes} for each in (heard, crossed)]
+    assert ["capture-gap" in each for each in kinds] == [True, False]
 
 
 @pytest.mark.parametrize("closer", [CLIENT, EXCHANGE])

@@ -132,5 +132,7 @@ class Lookahead:
 
     def next_before(self, stream: Stream, goal: int) -> Segment | None:
         """The coming segment with the stream's next byte, or else the first after the hole; None from `goal` on."""
+        if self._pending(stream.flow) is None:
+            return None
         segment = self.holder(stream, stream.next) or next(self.following(stream, stream.next), None)
         return segment if segment and distance(first_byte(segment), goal) > 0 else None

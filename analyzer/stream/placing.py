@@ -25,10 +25,13 @@ def _fits(stream: Stream, seq: int) -> bool:
     return stream.next < 0 or -1 - _length(stream) <= distance(stream.next, seq) <= NEARBY
 
 
-def _is_unplaced(stream: Stream) -> bool:
-    """What the other side acknowledged as the capture began does not bind: bytes then in flight are no loss."""
-    connection = stream.connection
-    return stream.next < 0 or not (stream.seen or connection.holes or connection.initiator)
+def _is_unplaced(stream: Stream, segment: Segment) -> bool:
+    """Bytes that were in flight as the capture began are no loss, unless they can have answered captured ones."""
+    if stream.next < 0 or stream.seen:
+        return stream.next < 0
+    connection, peer = stream.connection, stream.peer
+    has_heard = peer.last is not None and 0 < distance(peer.start, segment[ACK]) <= NEARBY
+    return not (has_heard or connection.holes or connection.initiator)
 
 
 def is_straggler(stream: Stream, segment: Segment) -> bool:
@@ -46,7 +49,7 @@ def is_straggler(stream: Stream, segment: Segment) -> bool:
 def is_another_connection(stream: Stream, segment: Segment, ahead: Lookahead) -> bool:
     if segment[FLAGS] & SYN:
         return _opens_anew(stream, segment, ahead)
-    if _is_unplaced(stream) or not (segment[PAYLOAD] or segment[LACKING]) or segment[FLAGS] & RST:
+    if _is_unplaced(stream, segment) or not (segment[PAYLOAD] or segment[LACKING]) or segment[FLAGS] & RST:
         return False
     jump = distance(stream.next, segment[SEQ])
     if jump >= 0:
@@ -75,15 +78,18 @@ def place(stream: Stream, segment: Segment, ahead: Lookahead) -> list[Stream]:
     Returns the streams whose opening was lost although the capture was already running.
     """
     peer, connection = stream.peer, stream.connection
-    numbers = {stream: first_byte(segment)} if _is_unplaced(stream) else {}
+    numbers = {stream: first_byte(segment)} if _is_unplaced(stream, segment) else {}
     ack, is_syn = acknowledged(segment, peer), segment[FLAGS] & SYN
     if peer.next < 0 and ack is not None:
         numbers[peer] = ack
     firsts: dict[Stream, Segment | None] = {stream: segment, peer: None}
-    if numbers and not is_syn:
-        firsts[stream] = _earlier(stream, segment[SEQ], segment[TIME], ahead) or segment
-    if ack is not None and (peer in numbers or (numbers and not is_syn)):
-        firsts[peer] = _earlier(peer, ack, segment[TIME], ahead)
+    for each, seq in ((stream, segment[SEQ]), (peer, ack)):
+        if seq is None or (is_syn and each is stream):
+            continue
+        if each in numbers:
+            firsts[each] = _earliest(each, seq, segment[TIME], ahead) or firsts[each]
+        elif numbers and not is_syn:
+            firsts[each] = ahead.next_before(each, seq) or firsts[each]
     for each, first in firsts.items():
         if first and first[FLAGS] & SYN:
             connection.initiator = each.peer if first[FLAGS] & ACKED else each
@@ -94,10 +100,8 @@ def place(stream: Stream, segment: Segment, ahead: Lookahead) -> list[Stream]:
     return [each for each in numbers if connection.initiator and not each.from_start]
 
 
-def _earlier(stream: Stream, seq: int, now: int, ahead: Lookahead) -> Segment | None:
+def _earliest(stream: Stream, seq: int, now: int, ahead: Lookahead) -> Segment | None:
     """The earliest coming segment from before `seq`."""
-    if not _is_unplaced(stream):
-        return ahead.next_before(stream, seq)
     syn = ahead.syn(stream.flow)
     if syn and 0 <= distance(first_byte(syn), seq) < NEARBY and syn[TIME] - now <= MAX_SKEW_NS:
         return syn

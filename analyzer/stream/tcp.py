@@ -83,9 +83,10 @@ class Reassembler:
             stream = self._open(segment, stream)
         flags, seq, peer = segment[FLAGS], first_byte(segment), stream.peer
         ack = acknowledged(segment, peer)
-        for headless in place(stream, segment, self.ahead):
-            self._lose(headless, 0, segment, snapped=False)
-        stream.seen = True
+        if not stream.seen or peer.next < 0 or flags & SYN:
+            for headless in place(stream, segment, self.ahead):
+                self._lose(headless, 0, segment, snapped=False)
+            stream.seen = True
         reach = NEARBY if flags & RST else MAX_HOLE
         if abs(distance(stream.next, seq)) > reach:
             return

@@ -29,6 +29,8 @@ class Fault:
     """Sets apart the findings of one rule in one session, such as the field at fault."""
     serial: float
     """When it came to light."""
+    fails_tests: bool = False
+    """A warning for something that CME puts up with in production, and AutoCert+ does not."""
 
     kind = "fault"
     from_client = True
@@ -89,9 +91,10 @@ class Judge(Observer):
         *context: Event | None,
         topic: str = "",
         severity: Severity | None = None,
+        fails_tests: bool = False,
     ) -> None:
         events = (event, *filter(None, context)) if context else (event,)
-        fault = Fault(rule, severity or rule.severity, events, expected, actual, topic, self.serial + 0.5)
+        fault = Fault(rule, severity or rule.severity, events, expected, actual, topic, self.serial + 0.5, fails_tests)
         self._faults += 1
         if fault.severity == ERROR and not rule.refusal and not rule.stands_alone:
             memory = self.memory(event.link)

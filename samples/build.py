@@ -37,12 +37,12 @@ def failing(script):
     """A client that never asks for a fill that it missed, and negotiates its UUID again after a restart."""
     client = script.session()
     client.logon()
-    orders = [client.order(ClOrdID=f"ORD{number}") for number in (1, 2, 3)]
+    orders = [client.order(ClOrdID=f"ORD{number}", OrderQty=1) for number in range(1, 6)]
     for order in orders:
         client.acked(order)
     with client.withheld():
-        client.filled(orders[0], 4)
-    client.filled(orders[0])
+        client.filled(orders[0])
+    client.filled(orders[1])
     client.idle(75)
     client.logoff()
     script.wait(20)

@@ -48,7 +48,7 @@ def test_the_exit_status_and_the_first_word_are_the_verdict(name, status, cli):
 def test_a_failure_says_what_where_and_what_to_change_within_80_columns(cli, monkeypatch):
     monkeypatch.chdir(SAMPLES)
     text = cli("certify", "failing.pcap", "--verbose").stdout
-    for part in ("Expected: a new UUID", "negotiated again", "frame 27 (Negotiate500", "Change:   To resume a UUID"):
+    for part in ("Expected: a new UUID", "negotiated again", "frame 31 (Negotiate500", "Change:   To resume a UUID"):
         assert part in text
     assert max(map(len, text.splitlines())) <= 80
 

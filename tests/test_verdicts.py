@@ -283,3 +283,110 @@ def test_the_committed_samples_are_current_and_get_the_verdict_of_their_name(tmp
     }
     verdicts = [audit(SAMPLES / f"{name}.pcap").verdict for name in ("passing", "failing", "incomplete")]
     assert verdicts == ["pass", "fail", "incomplete"]
+
+
+@pytest.mark.parametrize(
+    "test_id", ["cgw/failover-rebind", "cgw/key-rotation", "cgw/primary-gateway-enforcement", "cgw/cob-order-status"]
+)
+def test_a_named_run_that_is_cut_anywhere_after_its_first_message_is_not_failed(test_id, judge):
+    played = scenario_of(test_id).script()
+    packets, verdicts = played.packets, set()
+    for end in range(4, len(packets)):
+        played.packets = packets[:end]
+        verdicts.add(judge(played, tests=test_id).verdict)
+    assert verdicts == {"incomplete", "pass"}
+
+
+def test_closing_a_silent_connection_without_terminate_fails_the_test_but_not_an_audit(script, judge, tmp_path):
+    client = trading(script)
+    client.idle(30, silent=[EXCHANGE])
+    client.sequence(KeepAliveIntervalLapsed=1)
+    script.wait(30)
+    client.disconnect()
+    assert outcome(judge(), "cgw/keepalive-lapse").verdict == "fail"
+    assert audit(tmp_path / "run.pcap").verdict == "pass"
+
+
+def test_negotiating_the_refused_uuid_again_is_no_reset(script, judge):
+    client = script.session()
+    client.establish(UUID=5)
+    client.terminated(ErrorCodes=25)
+    client.logon(UUID=5)
+    client.idle(70)
+    assert judge(tests="cgw/reset-uuid").verdict == "fail"
+
+
+def test_a_failover_that_starts_its_numbers_again_does_not_pass(script, judge):
+    client = script.session()
+    client.logon()
+    client.sequence()
+    client.exchange_sequence()
+    client.acked(client.order())
+    unanswered = client.order()
+    with client.withheld():
+        missed = client.acked(unanswered)
+    client.disconnect(EXCHANGE, reset=True)
+    client.connect("192.0.2.11")
+    client.next_seq = 1
+    client.rebind()
+    client.recover(missed["SeqNum"], 1)
+    client.acked(client.order())
+    client.sequence()
+    client.exchange_sequence()
+    client.logoff()
+    assert [step.status for step in outcome(judge(), "cgw/failover-rebind").steps[6:8]] == ["pass", "not_exercised"]
+
+
+def test_the_answer_to_another_request_on_the_same_order_satisfies_no_step(script, judge):
+    client = script.session()
+    client.logon()
+    order = client.order()
+    client.acked(order)
+    client.cancel(order, OrderID=None)
+    client.answer(535, order)
+    client.cancel(order)
+    client.cancelled(order)
+    assert outcome(judge(), "cgw/cancel-without-order-id").verdict == "not_exercised"
+
+
+@pytest.mark.parametrize(("reason", "found"), [(100, []), (8, ["rate-limit-hit"])])
+def test_a_reject_finds_its_request_behind_a_burst_and_a_rate_limit_is_never_excused(reason, found, script, judge):
+    client = trading(script)
+    request = client.submit(560, SecuritySubType="COMBO", SecurityReqID=1)
+    for _ in range(300):
+        client.order()
+    client.business_rejected(request, reason)
+    result = judge()
+    assert (outcome(result, "cgw/secdef-business-reject").verdict, errors(result)) == ("pass", found)
+
+
+def test_hundreds_of_unrelated_quotes_do_not_hurt(judge):
+    def crowd(script):
+        for _ in range(400 * (script.steps[-1] == 5)):
+            script.sessions[0].quote_acked(script.sessions[0].quote([5001, 5002]))
+
+    played = scenario_of("cgw/quote-cancel-group").script(before_step=crowd)
+    assert outcome(judge(played), "cgw/quote-cancel-group").verdict == "pass"
+
+
+def test_another_session_of_the_firm_may_register_the_party_details(script, judge):
+    registrar = script.session(name="DEF", gateway="192.0.2.20")
+    registrar.logon()
+    parties = [*registrar.parties(), {"PartyDetailID": "456", "PartyDetailRole": 96}]
+    registrar.party_defined(
+        registrar.define_party(PartyDetailsListReqID=7001, CmtaGiveupCD="G", NoPartyDetails=parties)
+    )
+    trading(script, name="XYZ", firm="999")
+    assert outcome(judge(), "cgw/give-up").verdict == "not_exercised"
+    trading(script)
+    assert outcome(judge(), "cgw/give-up").verdict == "pass"
+
+
+def test_orders_need_not_wait_for_each_others_acknowledgements(script, judge):
+    client = script.session()
+    client.logon()
+    for order in [client.order() for _ in range(3)]:
+        client.acked(order)
+    client.answer(562, client.submit(529, MassActionScope=9, MarketSegmentID=99), MassActionResponse=1)
+    test = outcome(judge(), "cgw/mass-action-segment")
+    assert (test.verdict, test.steps[-1].not_checked) == ("pass", ["which orders were cancelled"])

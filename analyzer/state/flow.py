@@ -72,3 +72,6 @@ class Request:
     flow: Flow
     numbers: range
     progress_at: int
+    replaying: bool = False
+    overtaken: bool = False
+    """A Sequence came before any of the replay. The client may ask again, and may as well go on waiting."""

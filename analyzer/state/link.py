@@ -59,6 +59,10 @@ class Link:
         self.phase = Phase.CONNECTED if client.from_start else Phase.UNKNOWN
         self.closed: Moment | None = None
         self.backup = False
+        self.promotion: Message | None = None
+        self.joined_late = False
+        """Its first messages may be missing: it has no TCP handshake, and does not begin with a logon."""
+        self.spoken = False
         self.flow: Flow | None = None
         self.uuid_sure = False
         """Whether no logon can have been missed since `flow` was learnt."""

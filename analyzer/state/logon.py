@@ -167,6 +167,7 @@ class Logons:
             elif session.live:
                 session.doubted = True
             link.backup, link.flow, session.request = False, session.flow(uuid), None
+            link.promotion = message
             link.flow.allow_rewind(message.serial)
             session.book.doubt()
             if number := message["NextSeqNo"]:

@@ -36,8 +36,16 @@ def is_in_flight(message: Message, flow: Flow, number: int) -> bool:
         and unapplied is not None
         and number >= flow.high_water
         and number != flow.client_next
-        and unapplied.gap_fill is None
+        and not unapplied.answered
     )
+
+
+def is_standby_heartbeat(message: Message) -> bool:
+    """Its number means nothing. It may also have been sent before the client read of the gateway's promotion."""
+    link, promotion = message.link, message.link.promotion
+    if message.kind != "sequence" or promotion is None:
+        return link.backup
+    return not message["NextSeqNo"] or link.crossed(message, promotion)
 
 
 def asked_for(request: Message) -> tuple[Flow | None, range]:
@@ -63,7 +71,13 @@ def is_received(session: Session, flow: Flow, numbers: range) -> bool:
 
 
 def is_stalled(request: Request, now: Message) -> bool:
-    return request.message.link is not now.link or now.link.outlasts(1, request.message, now, request.progress_at)
+    """Whether the client may rightly have given up on it."""
+    link = now.link
+    return (
+        request.overtaken
+        or request.message.link is not link
+        or link.outlasts(1, request.message, now, request.progress_at)
+    )
 
 
 class Numbering:
@@ -87,7 +101,7 @@ class Numbering:
 
     def client_sequence(self, message: Message) -> None:
         flow, number = flow_of(message.link), message["NextSeqNo"]
-        if message.link.backup or (not number and not flow.unapplied):
+        if is_standby_heartbeat(message) or (not number and not flow.unapplied):
             return
         if flow.unapplied:
             flow.unapplied.answered, flow.unapplied.gap_fill = True, message
@@ -142,7 +156,7 @@ class Numbering:
         if replayed or (request and number in request.numbers):
             session.replay_at = message.at
             if request and request.flow is flow and number in request.numbers:
-                request.progress_at = message.at
+                request.progress_at, request.replaying, request.overtaken = message.at, True, False
                 if number == request.numbers[-1]:
                     self._end_request(message, request)
 
@@ -180,7 +194,7 @@ class Numbering:
                 gap.owed.remove(numbers)
                 if not gap.missing:
                     session.gaps.remove(gap)
-                    if not any(other.owed for other in session.gaps):
+                    if not any(other.owed and other.flow is flow for other in session.gaps):
                         self._announce(Moment.GAP_CLOSED, message, 0)
                 elif len(gap.missing.ranges) > MAX_PIECES:
                     self._drop(session, gap)
@@ -189,8 +203,11 @@ class Numbering:
     def exchange_sequence(self, message: Message) -> None:
         link, number = message.link, message["NextSeqNo"]
         if (request := link.session.request) and request.message.link is link:
-            for gap in self._end_request(message, request):
-                gap.owed.remove(request.numbers)  # The exchange has given up on the rest of the replay.
+            if request.replaying:
+                self._end_request(message, request)
+                write_off(link.session)  # The client may take the replay as over, or may wait for the rest.
+            else:
+                request.overtaken = True
         if number and not link.backup:
             self.exchange_reaches(message, flow_of(link), number)
 
@@ -205,8 +222,9 @@ class Numbering:
             write_off(session)  # The faulty request is the cause; the gap that it leaves is not a second one.
         else:
             stop = numbers.stop if latest is None else min(numbers.stop, latest + 1)
-            flow = flow or session.flow(message["LastUUID"] or 0)
-            if latest is None and not message["MsgCount"]:
+            if flow is None:
+                flow = flow_of(message.link) if message["LastUUID"] is None else session.flow(message["LastUUID"])
+            if flow.uuid is None or (latest is None and not message["MsgCount"]):
                 session.replay_at = message.at  # Nobody can tell which message will be the last.
                 session.request = None
             else:

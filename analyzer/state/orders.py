@@ -12,6 +12,7 @@ _IMMEDIATE = (3, 4)
 _GOOD_TILL = (1, 6)
 """Cancel on Disconnect spares these."""
 _FILLED = 2
+_DONE = ("2", "4", "8", "C", "U")
 _NEW = picks("ClOrdID", "Side", "SecurityID", "TimeInForce", "DisplayQty")
 _AMEND = picks("OrderID", "ClOrdID", "OFMOverride", "OrigOrderUser")
 _REPORT = picks("OrderID", "ClOrdID", "SecurityID", "PossRetransFlag")
@@ -121,6 +122,12 @@ class Book:
         """The order that a report is about, and whether the report is live."""
         order_id, clordid, security, replayed = _REPORT[message.shape](message.raw)
         order = self.by_id.get(order_id)
+        if order and security != order.security and message.kind == "order-ack":
+            # Two segments behind one gateway have given out the same OrderID, so neither order can be followed.
+            for each in filter(None, (order, self.by_clordid.get(clordid))):
+                self._remove(each)
+                each.id = order_id
+            return None, False
         if order is None and (order := self.by_clordid.get(clordid)):
             if order.shadowed and order.shadowed.id is None:
                 order = order.shadowed
@@ -172,6 +179,10 @@ class Book:
         """A cancel, an elimination or a reject."""
         order = message.order = self.by_id.get(_ID[message.shape](message.raw)[0]) or self._reported(message)[0]
         if order:
+            self._remove(order)
+
+    def status_reported(self, message: Message) -> None:
+        if message["OrdStatus"] in _DONE and (order := self.by_id.get(message["OrderID"])):
             self._remove(order)
 
     def rejected(self, message: Message) -> None:
@@ -228,6 +239,7 @@ BOOK_UPDATES: dict[str, Callable[[Book, Message], None]] = {
     "spread-fill": Book.filled,
     "cancel-ack": Book.ended,
     "elimination": Book.ended,
+    "status-report": Book.status_reported,
     "order-reject": Book.rejected,
     "mass-action-report": Book.mass_cancelled,
 }

@@ -4,6 +4,7 @@ from collections.abc import Hashable
 from itertools import islice
 
 from ..message import Message, picks
+from .orders import Order
 
 MAX_REQUESTS = 400_000
 
@@ -29,6 +30,9 @@ _ANSWERS = {
     "party-definition-ack": ("party-definition",),
     "retransmission": ("retransmit-request",),
 }
+_AMENDMENTS = ("replace", "cancel")
+_AMENDMENT_ANSWERS = {f"{kind}-{answer}": kind for kind in _AMENDMENTS for answer in ("ack", "reject")}
+_IN_FLIGHT = 16
 _QUOTE_REPORTS = ("fill", "spread-fill", "addendum", "spread-addendum")
 _REFERENCES = ("OrderRequestID", "SecurityReqID", "CrossID", "QuoteID", "MassStatusReqID", "OrdStatusReqID")
 _QUOTE_FILL = picks("SecurityID", "ClOrdID")
@@ -39,11 +43,16 @@ class Pairing:
 
     def __init__(self) -> None:
         self._requests: dict[Hashable, Message] = {}
+        self._amendments: dict[Order | None, list[Message]] = {}
         self._quotes: dict[Hashable, dict[tuple[int, ...], Message]] = {}
 
     def request(self, message: Message) -> None:
         session, kind = message.link.session, message.shape.kind
         scope = session.identity or session
+        if message.order and kind in _AMENDMENTS:
+            self._amendments[message.order] = [*self._amendments.get(message.order, ())[-_IN_FLIGHT:], message]
+            if len(self._amendments) > MAX_REQUESTS:
+                self._amendments.clear()
         if kind not in _ECHOED_FIELD:
             return
         self._requests[scope, kind, message[_ECHOED_FIELD[kind]]] = message
@@ -58,13 +67,26 @@ class Pairing:
     def answer(self, message: Message) -> None:
         session, kind = message.link.session, message.shape.kind
         scope = session.identity or session
-        if kind in _ANSWERS:
+        if message.order in self._amendments and kind in _AMENDMENT_ANSWERS:
+            message.request = self._amendment(message, _AMENDMENT_ANSWERS[kind])
+        elif kind in _ANSWERS:
             found = (self._requests.get((scope, asked, message[_ECHOED_FIELD[asked]])) for asked in _ANSWERS[kind])
             message.request = next(filter(None, found), None)
         elif kind in _QUOTE_REPORTS and message.order is None:
             security, clordid = _QUOTE_FILL[message.shape](message.raw)
             if clordid and clordid.isdecimal():  # A fill on a quote has its QuoteEntryID as ClOrdID.
                 message.request = self._quotes.get(scope, {}).get((int(clordid), security))
+
+    def _amendment(self, answer: Message, kind: str) -> Message | None:
+        """The order's open request with the same OrderRequestID, or else its oldest of that kind."""
+        assert answer.order
+        waiting = self._amendments.pop(answer.order)
+        alike = [each for each in waiting if each.shape.kind == kind]
+        if len(alike) > 1:
+            alike.sort(key=lambda each: each["OrderRequestID"] != answer["OrderRequestID"])
+        if others := [each for each in waiting if each not in alike[:1]]:
+            self._amendments[answer.order] = others
+        return alike[0] if alike else None
 
 
 def rejected_by(reject: Message) -> Message | None:

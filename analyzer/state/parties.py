@@ -39,7 +39,8 @@ class Parties:
                 message.link.definitions = [*message.link.definitions[-2:], message]
             return
         scope = self._scope(message)
-        if scope and (not message.from_client or (scope, party_id) not in self._registered):
+        confirms = not message.from_client and bool(message.entries("NoPartyDetails"))
+        if scope and (confirms or (scope, party_id) not in self._registered):
             if len(self._registered) >= MAX_DEFINITIONS:
                 self._registered = dict(list(self._registered.items())[MAX_DEFINITIONS // 2 :])
             self._registered[scope, party_id] = message

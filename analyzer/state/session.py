@@ -1,6 +1,7 @@
 """A Session and Firm on one market segment, across its connections."""
 
 from collections import deque
+from collections.abc import Iterator
 from itertools import islice
 
 from ..capture.packet import SECOND
@@ -13,6 +14,7 @@ MAX_FLOWS = 16
 RECENT_REQUESTS = 128
 MAX_UUIDS = 100_000
 
+_PAIRED_REQUESTS = 20_000
 _REPLIES_KEPT = 16
 _WEEK_NS = 7 * 86_400 * SECOND
 _FIRST_WEEK_ENDS_NS = (2 * 86_400 + 12 * 3600) * SECOND
@@ -53,7 +55,7 @@ class Session:
         self.logged_on_at = 0
         self.broke_off_at: int | None = None
         """When the exchange last dropped it, or it gave up on a silent exchange."""
-        self.recent: deque[Message] = deque(maxlen=RECENT_REQUESTS)
+        self.recent: deque[Message] = deque(maxlen=_PAIRED_REQUESTS if link.settings.pair_replies else RECENT_REQUESTS)
         """The client's latest business messages."""
         self.book = Book()
         self.protection: Message | None = None
@@ -66,6 +68,10 @@ class Session:
     @property
     def live(self) -> bool:
         return any(link.live and not link.backup for link in self.links)
+
+    def latest_requests(self) -> Iterator[Message]:
+        """Newest first."""
+        return islice(reversed(self.recent), RECENT_REQUESTS)
 
     def accept(self, uuid: int, reply: Message) -> None:
         if len(self.accepted) >= MAX_UUIDS:

@@ -132,6 +132,8 @@ class Tracker:
     def _unusual(self, message: Message) -> None:
         link, shape = message.link, message.shape
         misplaced = shape.from_client not in (None, message.from_client)
+        if not link.spoken:
+            link.spoken, link.joined_late = True, not link.from_start and shape.kind not in _LOGON_REQUESTS
         if shape.kind in _LOGON_REQUESTS and not misplaced:
             self.directory.identify(message)
         if link.last_exchange and not message.segment[FILE].untimed:
@@ -261,7 +263,7 @@ class Tracker:
             link.session.request = None
 
     def dropped(self, link: Link) -> None:
-        link.cut_off = link.closed is None and link.phase is not Phase.TERMINATED
+        link.cut_off = link.closed is None and not (link.last_exchange and link.last_exchange.kind == "terminate")
         self.observer.dropped(link)
         first = place_of(link.connection.first)
         if link.live and not link.backup:
@@ -276,7 +278,7 @@ class Tracker:
             self._note("capture-gap", link, f"the capture lacks bytes that the {side} sent", link.unseen.place)
         if link.guessed:
             self._note("direction-guessed", link, "nothing shows which side is the client", first)
-        elif not link.from_start and link.session.identity is None:
+        elif link.joined_late:
             self._note("mid-stream-start", link, "the capture begins after this connection's logon", first)
         if overflow := link.session.book.overflowed:
             link.session.book.overflowed = None

@@ -1,10 +1,10 @@
 """The client's sequence numbers, and its answer to NotApplied."""
 
 from ...analyzer.message import Event, Message
-from ...analyzer.state.flow import Flow
+from ...analyzer.state.flow import Flow, Unapplied
 from ...analyzer.state.link import Phase
 from ...analyzer.state.logon import BACKUP, pending_establish
-from ...analyzer.state.numbering import client_number, is_in_flight
+from ...analyzer.state.numbering import client_number, is_standby_heartbeat
 from ..judge import Judge
 from ..rule import ERROR, WARNING, Family, client_business, seconds
 
@@ -57,13 +57,13 @@ def _is_too_low(flow: Flow, number: int) -> bool:
 @family.before(client_business, "sequence")
 def _numbering(judge: Judge, message: Message) -> None:
     link, flow, number = message.link, message.link.flow, client_number(message)
-    if not message.from_client or link.phase is not Phase.ESTABLISHED or link.backup or not flow or number is None:
+    if not message.from_client or link.phase is not Phase.ESTABLISHED or not flow or number is None:
         return
     expected, name = flow.client_next, "SeqNum" if message.shape.business else "NextSeqNo"
-    if expected is None or number == expected or (number == 0 and not link.established):
+    if expected is None or number == expected or is_standby_heartbeat(message) or not (number or link.established):
         return
     if flow.unapplied:
-        _answer_to_not_applied(judge, message, flow, number)
+        _answer_to_not_applied(judge, message, flow.unapplied, flow, number)
     elif _is_too_low(flow, number):
         judge.report(SEQUENCE_TOO_LOW, message, f"{name} {expected}", f"{name} {number}", link.last_client)
     elif expected == 1 and any(other.client_next == number for other in link.session.flows.values()):
@@ -72,21 +72,21 @@ def _numbering(judge: Judge, message: Message) -> None:
         judge.report(SEQUENCE_SKIPPED, message, f"{name} {expected}", f"{name} {number}")
 
 
-def _answer_to_not_applied(judge: Judge, message: Message, flow: Flow, number: int) -> None:
-    assert flow.unapplied
-    notice, first, fill = flow.unapplied.notice, flow.unapplied.first, flow.unapplied.gap_fill
+def _answer_to_not_applied(judge: Judge, message: Message, unapplied: Unapplied, flow: Flow, number: int) -> None:
+    notice, first, fill, expected = unapplied.notice, unapplied.first, unapplied.gap_fill, flow.client_next or 0
     if number < first and not flow.may_rewind:
         rule, name = (SEQUENCE_TOO_LOW, "SeqNum") if message.shape.business else (GAP_FILL_INVALID, "NextSeqNo")
         judge.report(rule, message, f"{name} {first} or above, after NotApplied", f"{name} {number}", notice)
-    elif fill and message.shape.business and not is_in_flight(message, flow, number):
-        announced = fill["NextSeqNo"]
+    elif not message.shape.business or not unapplied.answered:
+        return
+    elif number > expected and (fill is None or expected >= flow.high_water):
+        judge.report(SEQUENCE_SKIPPED, message, f"SeqNum {expected}", f"SeqNum {number}", notice)
+    elif fill and (announced := fill["NextSeqNo"]) >= first and not flow.may_rewind:
         # A heartbeat that crossed the NotApplied looks like a gap fill, and a resend may rightly follow it.
-        heartbeat = number == first and announced >= flow.high_water and message.link.crossed(fill, notice)
-        if number > announced >= flow.high_water:
-            judge.report(SEQUENCE_SKIPPED, message, f"SeqNum {announced}", f"SeqNum {number}")
-        elif announced >= first and not heartbeat and not flow.may_rewind:
-            expected = f"NextSeqNo {number}, the number used next"
-            judge.report(GAP_FILL_INVALID, fill, expected, f"NextSeqNo {announced}", notice, message)
+        if number == first and announced >= flow.high_water and message.link.crossed(fill, notice):
+            return
+        next_used = f"NextSeqNo {number}, the number used next"
+        judge.report(GAP_FILL_INVALID, fill, next_used, f"NextSeqNo {announced}", notice, message)
 
 
 @family.before("establish")

@@ -116,7 +116,7 @@ PARTY_DETAILS_INVALID = family.rule(
     "that has id 0.",
     source="CME Client Systems Wiki: party details, give-ups",
 )
-_TAKE_UP_FIRM = 96
+_TAKE_UP_FIRM, _TAKE_UP_ACCOUNT = 96, 1000
 _MAX_IDS_LISTED = 175
 _SIDES_OF_A_CROSS = 2
 _SELF_MATCH_DIGITS = 7
@@ -151,7 +151,10 @@ def _definition(judge: Judge, message: Message) -> None:
         judge.report(PARTY_DETAILS_INVALID, message, "each role once", f"role {repeated[0]} twice", topic="roles")
     if message["CmtaGiveupCD"] == "G" and _TAKE_UP_FIRM not in roles:
         expected = f"a take-up firm (role {_TAKE_UP_FIRM}) with a give-up"
-        judge.report(PARTY_DETAILS_INVALID, message, expected, f"only roles {roles}", topic="give-up")
+        severity = WARNING if _TAKE_UP_ACCOUNT in roles else ERROR  # CME discourages that, but accepts it.
+        judge.report(
+            PARTY_DETAILS_INVALID, message, expected, f"only roles {roles}", topic="give-up", severity=severity
+        )
     if message["PartyDetailsListReqID"] == 0 and message["ListUpdateAction"] == "D":
         judge.report(PARTY_DETAILS_INVALID, message, "ListUpdateAction 'A' on demand", "'D'", topic="action")
 

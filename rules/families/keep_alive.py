@@ -51,7 +51,8 @@ LAPSE_NOT_TERMINATED = family.rule(
     "lapse-not-terminated",
     ERROR,
     what="CME stays silent for two intervals, and the client does not send Terminate.",
-    why="A client that stays on a dead connection neither trades nor fails over.",
+    why="A client that stays on a dead connection neither trades nor fails over. Closing the connection without a "
+    "Terminate is only a warning, but it fails the AutoCert+ test.",
     fix="After a second silent interval, send Terminate with code 20 and then close the connection.",
     source=_SOURCE,
 )
@@ -108,9 +109,11 @@ def _exchange_silent(judge: Judge, now: Event) -> None:
         )
         if sent:
             judge.memory(link).settled["heartbeat"] = sent
-    elif warning and ends and now.kind == Moment.DISCONNECT:  # CME tolerates this outside AutoCert+.
+    elif warning and ends and now.kind == Moment.DISCONNECT:
         actual = f"a disconnect without one after {silence}"
-        judge.report(LAPSE_NOT_TERMINATED, heard, "a Terminate", actual, warning, now, severity=WARNING)
+        judge.report(
+            LAPSE_NOT_TERMINATED, heard, "a Terminate", actual, warning, now, severity=WARNING, fails_tests=True
+        )
 
 
 @family.timer

@@ -1,5 +1,6 @@
 """New orders, replaces, mass requests, crosses and cancels on behalf."""
 
+from ...analyzer.capture.packet import SECOND
 from ...analyzer.message import Message, picks
 from ...analyzer.state.parties import executing_firm
 from ..judge import Judge
@@ -10,6 +11,7 @@ family = Family("Orders")
 _BUY, _SELL = 1, 2
 _LIMIT, _STOP, _STOP_LIMIT = "2", "3", "4"
 _GTC, _FOK, _GTD = 1, 4, 6
+_DAY_NS = 86_400 * SECOND
 _ONLY_BEST = 0x02
 _MAX_FUTURES_QUANTITY = 99_999
 
@@ -62,6 +64,10 @@ def _prices(judge: Judge, message: Message, kind: str, price: int | None, stop: 
     for name, reason in needs.items():
         if reason and message[name] is None:
             judge.report(ORDER_FIELD_MISSING, message, f"{name} with {reason}", f"a null {name}", topic=name)
+    expiry = message["ExpireDate"] if needs["ExpireDate"] else None
+    if expiry is not None and expiry < message.at // _DAY_NS - 1:  # That the date counts from 1970 is not confirmed.
+        actual = f"ExpireDate {expiry}, in days since 1970"
+        judge.report(ORDER_FIELD_MISSING, message, "a date that has not passed", actual, topic="past", severity=WARNING)
     side = message["Side"]
     if kind != _STOP_LIMIT or price is None or stop is None:
         return
@@ -206,7 +212,7 @@ def _cross(judge: Judge, message: Message) -> None:
 @family.after("cross")
 def _cross_id(judge: Judge, message: Message) -> None:
     """A warning, since the earlier cross may have been rejected, or have been on the trading day before."""
-    for earlier in () if message.repeat else message.link.session.recent:
+    for earlier in () if message.repeat else message.link.session.latest_requests():
         if earlier.shape is message.shape and earlier is not message and earlier["CrossID"] == message["CrossID"]:
             actual = f"CrossID {message['CrossID']} again"
             judge.report(

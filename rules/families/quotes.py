@@ -99,7 +99,9 @@ def _protected(judge: Judge, message: Message) -> None:
         settled["protection"] = tripped
     if settled.get("protection") is tripped or (tripped.link is link and link.crossed(message, tripped)):
         return
-    before = [each for each in link.session.recent if each.kind == "mass-quote" and each.serial < tripped.serial]
+    before = [
+        each for each in link.session.latest_requests() if each.kind == "mass-quote" and each.serial < tripped.serial
+    ]
     if before and all(_instruments(each) & _instruments(message) for each in before):  # It quotes one group only.
         judge.report(QUOTING_WHILE_PROTECTED, message, "MMProtectionReset 1", "a quote without it", tripped)
     else:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from ...analyzer.message import Message, Moment
 from ...analyzer.state.tracker import Observer
+from ..families.cme_word import RATE_LIMIT_HIT
 from ..instruments import Instrument
 from ..judge import Fault
 from ..profile import FORMATS, Profile
@@ -90,7 +91,7 @@ class Certifier(Observer):
             if len(entries) <= _SAMPLE
             else Journal(entries[:_SAMPLE], self.marks, self.profile, self.instruments)
         )
-        mid_stream = any(entry.link.session.identity is None for entry in entries[:_SAMPLE])
+        mid_stream = bool(self.named) and _has_loose_ends(journal)
         scene = Scene(journal, sample, self.answers, end_at, blind or mid_stream or bool(journal.by_kind[Moment.HOLE]))
         trials = []
         for test in self.tests:
@@ -108,7 +109,11 @@ class Certifier(Observer):
         weighed = 0
         for entry in entries[:settled] if journal.by_kind["fault"] else ():
             if isinstance(entry, Fault):
-                if entry.rule.refusal and (weighed := weighed + 1) <= _REFUSALS_WEIGHED:
+                if (
+                    entry.rule.refusal
+                    and entry.rule is not RATE_LIMIT_HIT
+                    and (weighed := weighed + 1) <= _REFUSALS_WEIGHED
+                ):
                     self._weigh_refusal(entry, trials, journal)
                 else:
                     self.on_fault(entry)
@@ -122,8 +127,10 @@ class Certifier(Observer):
         answers = {trial.provoked(refusal) for trial in trials}
         if True in answers:
             return
-        unseen = link.session.identity is None or is_near_a_hole(journal, link, link.connection.opened_at, refusal.at)
-        if fault.severity == ERROR and fault.rule.id != "rate-limit-hit" and (None in answers or unseen):
+        unseen = (
+            link.joined_late and not (link.established and link.established.serial < refusal.serial)
+        ) or is_near_a_hole(journal, link, link.connection.opened_at, refusal.at)
+        if fault.severity == ERROR and (None in answers or unseen):
             self.undecided += 1
             doubt = ", which may be part of a test whose other steps the capture lacks"
             fault = replace(fault, severity=WARNING, actual=fault.actual + doubt)
@@ -171,6 +178,16 @@ class Certifier(Observer):
             test.notes,
             waiver,
         )
+
+
+def _has_loose_ends(journal: Journal) -> bool:
+    """Whether a connection's start or end is missing, so that messages may be missing too with no hole to show it."""
+    links = sorted({link for link, _ in journal.last_messages()}, key=lambda link: link.connection.opened_at)
+    resumed = next(iter(journal.by_kind["establish"]), None)
+    if resumed and resumed.link is links[0] and not resumed.link.from_start and (resumed["NextSeqNo"] or 0) > 1:
+        return True
+    latest = {link.session: link for link in links}
+    return any(link.joined_late or (link.cut_off and latest[link.session] is not link) for link in links)
 
 
 def _rank(judged: Judged) -> tuple[bool, bool, int, int]:

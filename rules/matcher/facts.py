@@ -93,6 +93,21 @@ def _owner(message: Message, journal: Journal) -> Any:
     return "".join(identity) if identity else UNKNOWN
 
 
+@fact("logon_firm", "the Firm that it logged on with", "the Firm, since the logon was not captured")
+def _logon_firm(message: Message, journal: Journal) -> Any:
+    identity = message.link.session.identity
+    return identity[1] if identity else UNKNOWN
+
+
+@fact("refused", "whether the exchange rejects the request, with a BusinessReject or in a mass action report")
+def _refused(message: Message, journal: Journal) -> bool:
+    def gather() -> set[Message | None]:
+        reports = (each for each in journal.by_kind["mass-action-report"] if not each["MassActionResponse"])
+        return {each.request for each in (*journal.by_kind["business-reject"], *reports)}
+
+    return message in journal.once("refused", gather)
+
+
 @fact("logons_before", "how many logons the exchange had accepted by then, on its segment")
 def _logons_before(message: Message, journal: Journal) -> int:
     def gather() -> dict[Hashable, list[int]]:
@@ -104,15 +119,10 @@ def _logons_before(message: Message, journal: Journal) -> int:
     return bisect_left(journal.once("logons", gather).get(message.link.session, []), message.serial)
 
 
-@fact("connection_end", "the position of the exchange's last message on its connection")
-def _connection_end(message: Message, journal: Journal) -> Any:
-    return journal.last_messages().get((message.link, False), message).serial
-
-
-@fact("logged_off", "whether the client ends its connection with a Terminate that the exchange answers")
-def _logged_off(message: Message, journal: Journal) -> bool:
-    ending, reply = message.link.terminate, journal.last_messages().get((message.link, False))
-    return ending is not None and ending.from_client and reply is not None and reply.kind == "terminate"
+@fact("broke_off_at", "the position of the exchange's last message on its connection, unless that ends with a logoff")
+def _broke_off_at(message: Message, journal: Journal) -> int | None:
+    ending, last = message.link.terminate, journal.last_messages().get((message.link, False), message)
+    return None if ending and ending.from_client and last.kind == "terminate" else last.serial
 
 
 @fact("exchange_silence", "keep-alive intervals since the exchange last sent anything, whole if within the tolerance")
@@ -159,7 +169,7 @@ def _cancelled_orders(report: Message, journal: Journal) -> Any:
             listed.setdefault(key(each), []).extend(id for (id,) in each.entries("NoAffectedOrders", "AffectedOrderID"))
         return {key: tuple(ids) for key, ids in listed.items()}
 
-    return journal.once("cancelled", gather).get(key(report)) or (UNKNOWN if report["TotalAffectedOrders"] else ())
+    return journal.once("cancelled", gather).get(key(report)) or UNKNOWN
 
 
 class Quote(NamedTuple):
@@ -314,7 +324,7 @@ def _rfq_wait(cross: Message, journal: Journal) -> int | None:
                 if each.kind == "quote-request":
                     asked[each.link.session, id] = each.at
                 elif (each.link.session, id) in asked:
-                    waits[each] = each.at - asked[each.link.session, id]
+                    waits[each] = each.at - asked.pop((each.link.session, id))
         return waits
 
     wait: int | None = journal.once("rfq waits", gather).get(cross)

@@ -13,6 +13,8 @@ from .yaml_file import Node
 
 MAX_ATOMS = 100
 MAX_PLANS = 64
+ANY_PARTY = "any"
+"""A party that may or may not be one of the others."""
 
 _NOT_ORDERS = ("party-definition", "party-list-request")
 _REQUESTS = [

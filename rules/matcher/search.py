@@ -7,19 +7,20 @@ does not grow with the unrelated traffic in between.
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Hashable, Iterator, Mapping, Sequence
-from itertools import product
+from itertools import groupby, product
 from math import inf
 from typing import Any
 
 from .conditions import SELF, Condition, reader
 from .facts import UNKNOWN
 from .journal import Journal, serial_of
-from .plan import Atom
+from .plan import ANY_PARTY, Atom
 
 Attempt = dict[int, Any]
 """For each atom's position in the plan, its message."""
 
-_TRIES_AT_LEAST = 20_000
+_FEW = 4
+_TRIES_AT_LEAST = 40_000
 _TRIES_PER_START = 20
 _TRIES_FROM_ONE_START = 5_000
 _TOO_COSTLY_TO_FILTER = 2_000
@@ -71,17 +72,15 @@ class Pool:
             self._narrowed[fact] = self if len(events) == len(self.events) else Pool(events, self.journal)
         return self._narrowed[fact]
 
-    def values_on(self, link: Any, fact: str) -> set[Any]:
-        """The values that a fact has among one connection's messages."""
+    def all_equal(self, events: list[Any], span: range, fact: str, value: Any) -> bool:
+        """Whether a fact has just this value throughout a span of one of this pool's lists."""
 
-        def gather() -> dict[Any, set[Any]]:
-            values: dict[Any, set[Any]] = {}
-            for each, value in set(zip(self._column("connection"), self._column(fact), strict=True)):
-                values.setdefault(each, set()).add(value)
-            return values
+        def runs() -> list[tuple[int, Any]]:
+            values = map(dict(zip(self.events, self._column(fact), strict=True)).__getitem__, events)
+            return [(number, each) for number, (each, same) in enumerate(groupby(values)) for _ in same]
 
-        found: set[Any] = self.journal.once((self, "values", fact), gather).get(link, set())
-        return found
+        found = self.journal.once((self, id(events), fact), runs)
+        return bool(found[span[0]] == found[span[-1]] and found[span[0]][1] == value)
 
     def having(self, fact: str, value: Any) -> list[Any] | None:
         """Those whose fact has this value; None if that cannot be told for all of them."""
@@ -200,14 +199,14 @@ class _Join:
                 high = min(high, event.serial)
             if atoms[other].connection == atom.connection:
                 link = event.link
-        if events is None and link is not None:
-            for fact, other, read in self.contrasts[index]:
-                value = read(bound[other], self.journal) if other in bound else None
-                if value and value is not UNKNOWN and pool.values_on(link, fact) == {value}:
-                    return _NOTHING, range(0)
+        untied = events is None
         if events is None:
             events = pool.events if link is None else pool.having("connection", link) or _NOTHING
         span = range(bisect_right(events, low, key=serial_of), bisect_left(events, high, key=serial_of))
+        for fact, other, read in self.contrasts[index] if untied and len(span) > _FEW else ():
+            value = read(bound[other], self.journal) if other in bound else None
+            if value and value is not UNKNOWN and pool.all_equal(events, span, fact, value):
+                return _NOTHING, range(0)
         return events, span[::-1] if low == -inf and high != inf else span
 
     def _next_atom(self) -> tuple[int, list[Any], range]:
@@ -231,6 +230,8 @@ class _Join:
             if placed is event:
                 return False
             same_party = self.atoms[other].party == atom.party
+            if not same_party and ANY_PARTY in (atom.party, self.atoms[other].party):
+                continue
             if placed.link is link:
                 if not same_party:
                     return False
@@ -253,7 +254,7 @@ class _Join:
         index, events, span = self._next_atom()
         for position in span:
             if is_start:
-                self.floor = max(self.tries - _TRIES_FROM_ONE_START, 0) if len(span) > 4 else 0
+                self.floor = max(self.tries - _TRIES_FROM_ONE_START, 0) if len(span) > _FEW else 0
             if self.tries <= self.floor:
                 self.search.gave_up = True
                 return

@@ -55,7 +55,7 @@ def errors_of(journal: Journal) -> dict[Link, list[Fault]]:
     def gather() -> dict[Link, list[Fault]]:
         by_link: dict[Link, list[Fault]] = {}
         for fault in journal.by_kind["fault"]:
-            if fault.severity == ERROR and fault.rule.id not in journal.profile.waivers:
+            if (fault.severity == ERROR or fault.fails_tests) and fault.rule.id not in journal.profile.waivers:
                 by_link.setdefault(fault.link, []).append(fault)
         return by_link
 
@@ -211,14 +211,20 @@ class Trial:
         return Outcome("not_exercised", reason, plan, done, attempt)
 
     def _named_but_unfinished(self, plan: Plan, done: int, lacking: str) -> Outcome:
-        attempts = list(islice(self.search.attempts(plan.drafts[done].atoms), _ATTEMPTS_WEIGHED))
+        atoms = plan.drafts[-1].atoms
+        seen = len(plan.drafts[done].atoms)
+        while seen + 1 < len(atoms) and next(self.search.attempts(atoms[: seen + 1]), None):
+            seen += 1  # Part of the next step has happened.
+        attempts = islice(self.search.attempts(atoms[:seen]), _ATTEMPTS_WEIGHED)
         latest = max(attempts, key=lambda attempt: max(map(serial_of, attempt.values()), default=0))
         if self.scene.blind:
             return Outcome("inconclusive", f"What the capture lacks may hold {lacking}.", plan, done, latest)
-        waits_for_client = self._next_atom(plan, done).from_client and self._had_its_chance(latest)
-        links = [link for link, _ in self.journal.last_messages()] if not latest else []
-        unfinished = self._still_open(plan, done, latest) if latest else any(link.cut_off for link in links)
-        if unfinished and not waits_for_client and not self._took_the_alternative(plan, done, latest):
+        if latest:
+            unfinished = self._still_open(atoms, seen, latest)
+        else:
+            unfinished = any(link.cut_off for link, _ in self.journal.last_messages())
+        neglected = atoms[seen].from_client and self._had_its_chance(latest)
+        if unfinished and not neglected and not self._took_the_alternative(plan, done, latest):
             return Outcome("inconclusive", f"The capture ends before {lacking}.", plan, done, latest)
         return Outcome(
             "fail", f"This capture is named as a run of the test, and it lacks {lacking}.", plan, done, latest
@@ -227,29 +233,28 @@ class Trial:
     def _next_atom(self, plan: Plan, done: int) -> Atom:
         return plan.drafts[-1].atoms[len(plan.drafts[done].atoms)]
 
-    def _still_open(self, plan: Plan, done: int, attempt: Attempt) -> bool:
-        """Whether the capture ends while the next step could yet come."""
+    def _still_open(self, atoms: Sequence[Atom], seen: int, attempt: Attempt) -> bool:
+        """Whether the capture ends while the message after the first `seen` could yet come."""
         last, end_at = max(attempt.values(), key=serial_of), self.scene.end_at
         if end_at is None or any(isinstance(event, Moment) and event.over for event in attempt.values()):
             return False
-        if last.link.cut_off and (self.named or end_at - last.at <= _HORIZON_INTERVALS * last.link.patience):
-            return True
-        atoms, following = plan.drafts[done].atoms, self._next_atom(plan, done)
-        reconnects = all(atom.connection != following.connection for atom in atoms)
+        recent = end_at - last.at <= _HORIZON_INTERVALS * last.link.patience
+        sharing = [attempt[index].link for index in range(seen) if atoms[index].connection == atoms[seen].connection]
+        if sharing:
+            return bool(sharing[0].cut_off and (self.named or recent))
         identity = last.link.session.identity
-        later = [
-            link
-            for link, _ in self.journal.last_messages()
-            if link.connection.opened_at > last.at and link.session.identity == identity
-        ]
-        undecided = all(link.cut_off and link.established is None for link in later)
-        return reconnects and undecided and end_at - last.at <= _HORIZON_INTERVALS * last.link.patience
+        logs_on = not {"negotiate", "establish"}.isdisjoint(atoms[seen].kinds)
+        logons = (each for each in self.journal.by_kind["establishment-ack"] if each.link.session.identity == identity)
+        if logs_on and any(each.serial > last.serial for each in logons):
+            return False
+        return recent or (self.named and last.link.cut_off)
 
     def _hidden_by(self, plan: Plan, done: int, attempt: Attempt) -> str | None:
         first, last = min(attempt.values(), key=serial_of), max(attempt.values(), key=serial_of)
         if is_near_a_hole(self.journal, last.link, first.at, last.at):
             return "Lost packets may hold"
-        return "The capture ends before" if self._still_open(plan, done, attempt) else None
+        still_open = self._still_open(plan.drafts[-1].atoms, len(plan.drafts[done].atoms), attempt)
+        return "The capture ends before" if still_open else None
 
     def _had_its_chance(self, attempt: Attempt) -> bool:
         """Whether the client stayed logged on for one more keep-alive interval; with no step seen, since any logon."""
@@ -257,7 +262,8 @@ class Trial:
         starts = [max(attempt.values(), key=serial_of)] if attempt else [link.established for link, _ in last_messages]
         for start in filter(None, starts):
             latest = last_messages.get((start.link, True))
-            if latest and start.link.outlasts(1, start, latest):
+            waiting = start.link.session.request is not None
+            if latest and not waiting and start.link.outlasts(1, start, latest):
                 return True
         return False
 

@@ -11,15 +11,15 @@ steps:
     receive: establishment-ack
     id: established
     where: {UUID: $establish.UUID}
+  establish-elsewhere:
+    use: establish
+    connection: any
+    where: {UUID: $first-logon.UUID, gateway: {not: $first-logon.gateway}}
   send-sequence: {text: Send a Sequence., send: sequence}
   receive-sequence: {text: Receive a Sequence., receive: sequence}
   send-terminate: {text: Send Terminate., send: terminate}
   receive-terminate: {text: Receive Terminate., receive: terminate}
-  log-on-again:
-    text: Log on again.
-    in_order:
-      - {use: establish, connection: any, where: {segment: $quote.segment}}
-      - {use: established}
+  establish-again: {use: establish, connection: any, where: {segment: $quote.segment}}
 
   gap: {text: Receive a message that shows a gap in CME's numbers., event: gap, id: gap}
   request: {text: Send a RetransmitRequest for the gap., send: retransmit-request, id: request, where: {recovers: true}}
@@ -36,6 +36,7 @@ steps:
   order: {text: Send an order., send: new-order, id: order}
   limit-order: {use: order, text: Send a limit order., where: {OrdType: Limit}}
   day-order: {use: limit-order, text: Send a limit day order., where: {TimeInForce: [Day, null]}}
+  next-day-order: {use: day-order, after: order}
   fak-order: {use: limit-order, text: Send a limit fill-and-kill order., where: {TimeInForce: FillAndKill}}
   day-or-fak-order:
     use: limit-order
@@ -50,9 +51,10 @@ steps:
     not_checked: that the system processed the fill
   eliminated: {text: Receive its elimination., receive: elimination, about: order}
   cancel: {text: Cancel the order., send: cancel, id: cancel, about: order}
-  cancelled: {text: Receive the cancel's confirmation., receive: cancel-ack, about: order}
+  order-cancelled: {text: Receive its cancellation., receive: cancel-ack, about: order}
+  cancelled: {use: order-cancelled, text: Receive the cancel's confirmation., answers: cancel}
   replace: {text: Replace the order., send: replace, id: replace, about: order}
-  replaced: {text: Receive the replace's confirmation., receive: replace-ack, about: order}
+  replaced: {text: Receive the replace's confirmation., receive: replace-ack, about: order, answers: replace}
   iceberg:
     use: day-order
     text: Send a limit day order for more than 4, with a DisplayQty above 2.
@@ -60,7 +62,10 @@ steps:
   one-lot-spread: {use: limit-order, where: {OrderQty: 1, SecurityID: $first.SecurityID}}
   spread-corrected: {receive: spread-addendum, where: {ExecType: TradeCorrection}}
   leg-corrected: {receive: leg-addendum, where: {ExecType: TradeCorrection}, shows: [LastPx]}
-  answer-fill: {send: execution-ack, about: order, where: {SecExecID: $fill.SecExecID}}
+  answer-fill:
+    send: execution-ack
+    about: order
+    where: {SecExecID: $fill.SecExecID, LastPx: $fill.LastPx, LastQty: $fill.LastQty}
   rejected: {text: Receive its reject., receive: order-reject, about: order, shows: [OrdRejReason]}
   answered-or-not-applied: {text: "Send another, and receive an execution report or NotApplied."}
   report-or-not-applied:
@@ -146,15 +151,16 @@ steps:
     shows: [SecurityID, Symbol]
   order-on-created: {use: order, text: Send an order on the new instrument., where: {SecurityID: $created.SecurityID}}
 
-  define-party: {send: party-definition, id: definition}
+  define-party: {send: party-definition, id: definition, party: any}
   order-for-registered:
     use: order
     connection: any
-    where: {PartyDetailsListReqID: $definition.PartyDetailsListReqID}
+    where: {PartyDetailsListReqID: $definition.PartyDetailsListReqID, logon_firm: $definition.logon_firm}
   order-for-definition: {use: order, after: definition, where: {definitions: {includes: $definition.self}}}
   party-defined:
     text: Receive the definition's acknowledgement.
     receive: party-definition-ack
+    party: any
     where: {PartyDetailsListReqID: $definition.PartyDetailsListReqID}
     shows: [PartyDetailsListReqID]
 
@@ -253,35 +259,36 @@ runs:
 
   failover-orders:
     - {include: heartbeats}
-    - {use: day-or-fak-order, text: Send a limit day or fill-and-kill order.}
+    - {use: day-or-fak-order, text: Send a limit day or fill-and-kill order., id: applied}
     - {use: acked}
-    - {use: day-or-fak-order, text: Send another., id: last}
+    - {use: day-or-fak-order, text: Send another.}
   failover-quote:
     - {include: heartbeats}
     - use: quotes
       text: Send a two-sided mass quote for at least two instruments of one group, each for more than 5.
+      id: applied
       where: {sizes: {above: 5}}
-    - {use: quote-acked, id: last}
+    - {use: quote-acked}
   failover-same-uuid:
-    - use: establish
-      text: Send Establish with the same UUID to the other gateway; a standby connection has already done so.
-      connection: any
+    - text: Resume the UUID and its numbers on the other gateway, unless a standby connection is established there.
       after: first-logon
-      where: {UUID: $first-logon.UUID, gateway: {not: $first-logon.gateway}}
+      one_of:
+        - {use: establish-elsewhere, where: {NextSeqNo: {above: $applied.SeqNum}}}
+        - {use: establish-elsewhere, where: {position: {below: $first-logon.broke_off_at}}}
     - text: Receive the EstablishmentAck, or the standby's word that it is now the primary.
       one_of:
         - use: established
-          where: {FaultToleranceIndicator: {not: Backup}, position: {above: $first-logon.connection_end}}
-        - {receive: sequence, where: {promotion: true, position: {above: $first-logon.connection_end}}}
+          where: {FaultToleranceIndicator: {not: Backup}, position: {above: $first-logon.broke_off_at}}
+        - {receive: sequence, where: {promotion: true, position: {above: $first-logon.broke_off_at}}}
     - {include: failover-recovery}
   failover-new-uuid:
     - use: negotiate
       text: Send Negotiate with a new UUID to the other gateway.
       connection: any
       where:
-        UUID: {not: $first-logon.UUID}
+        UUID: {above: $first-logon.UUID}
         gateway: {not: $first-logon.gateway}
-        position: {above: $first-logon.connection_end}
+        position: {above: $first-logon.broke_off_at}
     - {include: negotiated-logon}
     - {include: failover-recovery}
   failover-recovery:
@@ -309,7 +316,7 @@ runs:
   two-orders-on-one-instrument:
     - {use: day-order, id: first}
     - {use: acked}
-    - use: day-order
+    - use: next-day-order
       text: Send a second limit day order for the same instrument.
       id: second
       where: {SecurityID: $first.SecurityID}
@@ -345,14 +352,14 @@ runs:
       one_of:
         - {send: cancel, party: canceller, where: {OrigOrderUser: $order.owner, OrderID: $ack.OrderID}}
         - {send: cancel, party: canceller, where: {OrigOrderUser: $order.owner, OrderID: null, ClOrdID: $order.ClOrdID}}
-    - {use: cancelled, text: "On the other session, receive the confirmation.", party: canceller}
-    - use: cancelled
+    - {use: order-cancelled, text: "On the other session, receive the confirmation.", party: canceller}
+    - use: order-cancelled
       text: On the owner's session, receive the confirmation.
       after: cancel
       shows: [OrigOrderUser, CancelText]
   owner-orders:
     - {use: owner-order, in_order: [{use: day-order, id: first}, {use: acked}]}
-    - {use: owner-order, text: "On the owner's session, do so again."}
+    - {use: owner-order, text: "On the owner's session, do so again.", in_order: [{use: next-day-order}, {use: acked}]}
   both-told-of-mass-action:
     - {use: mass-cancelled, text: "On the other session, receive the report that accepts it.", party: canceller}
     - text: On the owner's session, receive the report too.

@@ -544,3 +544,30 @@ def a_heartbeat_crosses_the_not_applied_before_the_resend(script):
     client.sequence(unseen=size_of(script, notice))
     resend(client, orders)
     working(client)
+
+
+@spares("sequence-too-low")
+def a_standby_heartbeat_crosses_the_promotion(script):
+    primary = trading(script)
+    backup = standby(primary)
+    fail_over(primary, backup)
+    backup.sequence(NextSeqNo=0, FaultToleranceIndicator=0, unseen=26)
+    working(backup)
+
+
+@trips("sequence-too-low")
+def repeats_a_number_on_a_resumed_session_before_any_acknowledgement(script):
+    client = joined_late(script)
+    client.logoff()
+    script.packets.clear()
+    client.rebind()
+    return client.order(SeqNum=client.order().sent["SeqNum"]).sent.frame
+
+
+@trips("sequence-skipped")
+def resends_only_the_first_of_two_and_carries_on(script):
+    client = trading(script)
+    first, second = client.order(), client.order()
+    client.not_applied(first.sent["SeqNum"], 2)
+    client.resend(first.sent)
+    return client.order(SeqNum=second.sent["SeqNum"] + 1).sent.frame

@@ -588,3 +588,25 @@ def asks_one_segment_for_numbers_that_it_has_from_the_other(script):
     working(first)
     working(first)
     second.recover(gap(second, 2), 2)
+
+
+@spares("gap-not-recovered")
+def waits_for_a_slow_replay_before_asking_for_the_rest(script):
+    client = trading(script)
+    first = gap(client, 4)
+    request = client.request(first, 2)
+    client.idle(70)
+    client.retransmission(request)
+    client.replay(request, only=[first])
+    client.idle(70)
+    client.replay(request, only=[first + 1])
+    client.recover(first + 2, 2)
+
+
+@spares("retransmit-overlapping")
+def the_capture_starts_at_the_first_of_two_requests(script):
+    client = trading(script)
+    first = gap(client, 4)
+    script.packets.clear()
+    client.recover(first, 2)
+    client.recover(first + 2, 2)

@@ -556,3 +556,20 @@ def a_disconnect_parts_a_definition_from_its_order(script):
     client.disconnect(EXCHANGE, reset=True)
     client.rebind()
     working(client)
+
+
+@spares("clordid-duplicate")
+def reuses_the_id_of_an_order_that_a_status_report_shows_as_cancelled(script):
+    client, order = holding(script)
+    client.answer(532, order, OrdStatus="4")
+    working(client, ClOrdID="SAME")
+
+
+@spares("replace-changes-identity")
+def two_segments_give_out_the_same_order_id(script):
+    client, first = holding(script)
+    second = client.order(SecurityID=2001, Side=2)
+    second["OrderID"] = first["OrderID"]
+    client.acked(second)
+    client.replace(second, OrderQty=3)
+    client.replace(first, OrderQty=3)

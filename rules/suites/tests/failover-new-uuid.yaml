@@ -5,7 +5,7 @@ when: {order_entry: true, fault_tolerance: true, failover_connections: new-uuid}
 rules: [Logon, Client's numbers, Exchange's numbers]
 trigger: {after_step: 13, when_seen: {event: gap}}
 steps:
-  - {use: negotiate, text: Send Negotiate to the primary gateway., where: {logged_off: false}}
+  - {use: negotiate, text: Send Negotiate to the primary gateway.}
   - {use: negotiated}
   - {use: establish}
   - {use: established, id: first-logon}

@@ -5,7 +5,7 @@ when: {order_entry: true, fault_tolerance: true, failover_connections: same-uuid
 rules: [Logon, Client's numbers, Exchange's numbers]
 trigger: {after_step: 9, when_seen: {event: gap}}
 steps:
-  - {use: establish, text: Send Establish to the primary gateway., where: {logged_off: false}}
+  - {use: establish, text: Send Establish to the primary gateway.}
   - {use: established, id: first-logon}
   - {include: failover-orders}
   - {include: failover-same-uuid}

@@ -7,7 +7,7 @@ steps:
   - {include: fill-and-cancel-the-rest}
   - {use: day-order, text: Send another., where: {OrderQty: {above: 1000}}}
   - {use: acked}
-  - {use: cancelled, text: Receive its cancellation.}
+  - {use: order-cancelled}
   - use: day-order
     text: Send a passive fill-and-store order for more than 1000.
     where: {ExecutionMode: Passive, OrderQty: {above: 1000}}

@@ -3,7 +3,7 @@ purpose: The client cancels its orders in one product group.
 when: {order_entry: true, mass_cancel: true, mass_cancel_scopes: group}
 steps:
   - {include: two-orders-on-one-instrument}
-  - use: day-order
+  - use: next-day-order
     text: Send a limit day order in another group.
     where: {SecurityID: {not: $first.SecurityID}, groups: {not: $first.groups}}
     when: {suite: cgw}

@@ -3,7 +3,7 @@ purpose: The client cancels its orders in one instrument.
 when: {order_entry: true, mass_cancel: true, mass_cancel_scopes: instrument}
 steps:
   - {include: two-orders-on-one-instrument}
-  - {use: day-order, text: Send a limit day order for another instrument., where: {SecurityID: {not: $first.SecurityID}}}
+  - {use: next-day-order, text: Send a limit day order for another instrument., where: {SecurityID: {not: $first.SecurityID}}}
   - {use: acked}
   - use: mass-action
     text: Send a mass action for the first orders' instrument.

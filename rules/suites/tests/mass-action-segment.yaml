@@ -4,9 +4,9 @@ when: {order_entry: true, mass_cancel: true, mass_cancel_scopes: segment}
 steps:
   - {use: day-order, id: first}
   - {use: acked}
-  - {use: day-order, text: Send a second., id: second}
+  - {use: next-day-order, text: Send a second., id: second}
   - {use: acked}
-  - {use: day-order, text: Send a third.}
+  - {use: next-day-order, text: Send a third.}
   - {use: acked}
   - {use: mass-action, text: Send a mass action for the market segment., where: {MassActionScope: MarketSegmentID}}
   - use: mass-cancelled

@@ -4,7 +4,7 @@ when: {order_entry: true, mass_status: true, mass_status_scopes: all}
 steps:
   - {use: day-order, id: first}
   - {use: acked}
-  - use: day-order
+  - use: next-day-order
     text: Send a limit day order for another instrument.
     id: second
     where: {SecurityID: {not: $first.SecurityID}}

@@ -4,7 +4,7 @@ when: {order_entry: true, mass_status: true, mass_status_scopes: instrument}
 steps:
   - {use: day-order, id: first}
   - {use: acked}
-  - use: day-order
+  - use: next-day-order
     text: Send a second for the same instrument, at a higher price.
     id: second
     where: {SecurityID: $first.SecurityID, Price: {above: $first.Price}}

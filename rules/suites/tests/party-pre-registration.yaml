@@ -5,8 +5,8 @@ formats: pre-registered
 steps:
   - {use: negotiate, text: Send Negotiate to the Service Gateway., not_checked: that the address is the Service Gateway's}
   - {include: negotiated-logon}
-  - {use: define-party, text: Register a party definition., where: {PartyDetailsListReqID: {not: 0}}}
-  - {use: party-defined}
+  - {use: define-party, text: Register a party definition., party: client, where: {PartyDetailsListReqID: {not: 0}}}
+  - {use: party-defined, party: client}
   - {text: Ask for the list of definitions., send: party-list-request}
   - text: Receive the list, to its last fragment.
     receive: party-list-report

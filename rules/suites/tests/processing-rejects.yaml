@@ -11,12 +11,12 @@ steps:
   - {use: day-order}
   - {use: acked}
   - {use: cancel}
-  - {text: Receive the cancel's reject., receive: cancel-reject, about: order, shows: [CxlRejReason]}
+  - {text: Receive the cancel's reject., receive: cancel-reject, answers: cancel, shows: [CxlRejReason]}
   - {use: day-order, when: [{replace: true}, {suite: cgw, profile: false}]}
   - {use: acked, when: [{replace: true}, {suite: cgw, profile: false}]}
   - {use: replace, when: [{replace: true}, {suite: cgw, profile: false}]}
   - text: Receive the replace's reject.
     receive: replace-reject
-    about: order
+    answers: replace
     shows: [CxlRejReason]
     when: [{replace: true}, {suite: cgw, profile: false}]

@@ -3,8 +3,7 @@ layer: session
 purpose: A client that sends immediate orders copes with live messages in the middle of a replay.
 when: {order_entry: true, order_qualifiers: [fak, fok]}
 rules: [Exchange's numbers]
-trigger: 2
-recognised_at: 4
+trigger: {after_step: 3, when_seen: {receive: any-report, after: request, where: {interleaved: true}}}
 steps:
   - text: Send three fill-and-kill orders for an outright; on BrokerTec, fill-or-kill will do.
     one_of:

@@ -3,8 +3,7 @@ layer: session
 purpose: A quoting client copes with live messages in the middle of a replay.
 when: {mass_quote: true}
 rules: [Exchange's numbers]
-trigger: 2
-recognised_at: 4
+trigger: {after_step: 3, when_seen: {receive: any-report, after: request, where: {interleaved: true}}}
 steps:
   - use: quotes
     text: Send a two-sided mass quote for at least two outrights of one group, each for more than 10.

@@ -3,8 +3,7 @@ layer: session
 purpose: The client copes with live messages in the middle of a replay.
 when: {order_entry: true, order_qualifiers: [day, fas]}
 rules: [Exchange's numbers]
-trigger: 2
-recognised_at: 4
+trigger: {after_step: 3, when_seen: {receive: any-report, after: request, where: {interleaved: true}}}
 steps:
   - {use: day-order, text: Send three limit day orders for an outright., count: 3, where: {outright: true}}
   - {use: gap, after: order#1}

@@ -9,7 +9,7 @@ steps:
   - use: negotiate
     text: Send Negotiate with a new UUID.
     connection: any
-    where: {segment: $refused.segment, logons_before: $refused.logons_before}
+    where: {UUID: {not: $refused.UUID}, segment: $refused.segment, logons_before: $refused.logons_before}
   - {include: negotiated-logon}
   - {include: heartbeats}
 departs: The Negotiate may come on a new TCP connection to the same gateway, since a Terminate closes the old one.

@@ -1,7 +1,7 @@
 title: Self Match Prevention Instruction Support
 purpose: The client's own orders cancel each other, the older one first and then the newer.
 when: {order_entry: true, self_match_prevention: true}
-trigger: 6
+trigger: 7
 steps:
   - use: define-party
     text: Send a party definition with a self-match id, and the instruction to cancel the oldest.
@@ -25,7 +25,7 @@ steps:
             where: {SelfMatchPreventionID: $oldest.SelfMatchPreventionID, SelfMatchPreventionInstruction: CancelOldest}
           - {use: order-for-definition, where: {Side: Sell, Price: $buy.Price}}
           - {use: party-defined, after: definition}
-  - use: cancelled
+  - use: order-cancelled
     text: Receive the buy order's cancellation, as the oldest.
     about: buy
     where: {ExecRestatementReason: 103}
@@ -43,5 +43,5 @@ steps:
   - text: Receive its cancellation, as the newest.
     in_order:
       - {use: party-defined, when: {format: on-demand}}
-      - {use: cancelled, where: {ExecRestatementReason: 107}, shows: [ExecRestatementReason]}
+      - {use: order-cancelled, where: {ExecRestatementReason: 107}, shows: [ExecRestatementReason]}
 departs: The steps are those of the pre-registered format. On demand, each order has its definition just before it.

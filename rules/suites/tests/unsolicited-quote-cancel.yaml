@@ -3,17 +3,20 @@ purpose: The client learns that CME has cancelled its quotes after a disconnect,
 when: {mass_quote: true}
 rules: [Exchange's numbers]
 trigger: {after_step: 3, when_seen: {event: gap}}
-recognised_at: 7
+recognised_at: 9
 steps:
   - {use: quotes}
-  - {use: quote-acked, where: {logged_off: false}}
-  - {use: log-on-again, text: "After a hard disconnect, log on again."}
+  - {use: quote-acked}
+  - text: After a hard disconnect, log on again.
+    in_order:
+      - {use: establish-again, where: {position: {above: $quote.broke_off_at}}}
+      - {use: established}
   - {use: recover-quote-cancel}
   - {use: quotes}
   - {use: quote-acked}
   - {use: send-terminate}
   - {use: receive-terminate}
-  - {use: log-on-again}
+  - {text: Log on again., in_order: [{use: establish-again}, {use: established}]}
   - {use: recover-quote-cancel, when: {suite: cgw}}
   - {use: quotes}
   - {use: quote-acked}

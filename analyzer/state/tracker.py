@@ -11,14 +11,15 @@ from .directory import Directory
 from .footprint import Footprint
 from .link import Link, Phase, Settings
 from .logon import Logons
-from .numbering import Numbering, flow_of, write_off
-from .orders import BOOK_UPDATES, MAX_ORDERS, Book
-from .pairing import Pairing, rejected_by
+from .losses import forget
+from .numbering import Numbering
+from .orders import MAX_ORDERS
+from .pairing import Pairing
 from .parties import Parties
+from .updates import UPDATES
 
 _LOGON_REQUESTS = ("negotiate", "establish")
 _NOT_ORDERS = ("party-definition", "party-list-request")
-_PROTECTION = "F"
 
 
 class Observer:
@@ -91,7 +92,7 @@ class Tracker:
             link.session.recent.append(message)
             if link.definitions and shape.kind not in _NOT_ORDERS:
                 message.definitions, link.definitions = link.definitions, []
-            if update := _UPDATES.get(shape.kind):
+            if update := UPDATES.get(shape.kind):
                 update(link.session.book, message)
             if self.pairing:
                 self.pairing.request(message)
@@ -106,7 +107,7 @@ class Tracker:
                 flow.exchange_next, link.last_exchange = number + 1, message
             else:
                 self._unusual(message)
-            if not message.repeat and (update := _UPDATES.get(shape.kind)):
+            if not message.repeat and (update := UPDATES.get(shape.kind)):
                 update(link.session.book, message)
         if self.pairing:
             (self.pairing.request if message.from_client else self.pairing.answer)(message)
@@ -146,7 +147,7 @@ class Tracker:
         if link.phase is Phase.UNKNOWN and (shape.business or shape.kind == "sequence"):
             link.phase = Phase.ESTABLISHED
         if misplaced or (shape.business and message.seq is None) or (shape.fault and not shape.business):
-            self.forget(link, message.from_client)
+            forget(link, message.from_client, self.serial)
         elif not shape.business:
             if shape.kind in self._session_layer:
                 self._session_layer[shape.kind](message)
@@ -210,7 +211,7 @@ class Tracker:
             self._note("capture-gap", link, f"the capture lacks bytes that the {side} sent", moment.place)
         else:
             link.unseen = link.unseen or moment
-        self.forget(link, from_client)
+        forget(link, from_client, self.serial)
 
     def junk(self, link: Link, from_client: bool, segment: Segment, detail: str) -> None:
         """Bytes that are no frame, where one must begin. `detail` is empty if a malformed frame explains them."""
@@ -219,31 +220,11 @@ class Tracker:
         self._show(moment)
         if detail and not from_client:
             self._note("exchange-malformed", link, detail, moment.place)
-        self.forget(link, from_client)
+        forget(link, from_client, self.serial)
 
-    def forget(self, link: Link, from_client: bool) -> None:
-        """One side's messages are missing here, so drop whatever they could have changed."""
-        session = link.session
-        link.calm_until, link.definitions, link.definitions_sure = 0, [], False
-        link.negotiated = link.exchange_warning = link.silence = None
-        if link.phase is not Phase.TERMINATED or from_client:
-            link.phase = Phase.UNKNOWN
-        session.book.doubt()
-        session.request = session.protection = None
-        session.doubted = session.has_lost_bytes = True
-        write_off(session)
-        if from_client:
-            link.last_client, link.logon, link.client_lost_at = None, None, self.serial
-        else:
-            link.last_exchange, link.uuid_sure, link.backup = None, False, False
-            link.logon_reply, session.gaps, session.last_uuid = link.logon, [], None
-        for flow in (*session.flows.values(), flow_of(link)):
-            flow.unapplied, flow.unused, flow.confirmed = None, False, 0
-            flow.allow_rewind(self.serial)
-            if from_client:
-                flow.client_next = None
-            else:
-                flow.exchange_next = flow.received_from = None
+    def cut_short(self, link: Link, from_client: bool) -> None:
+        """The connection's last message is not whole."""
+        forget(link, from_client, self.serial)
 
     def disconnect(self, link: Link, from_client: bool, segment: Segment, reset: bool) -> None:
         moment = Moment(Moment.DISCONNECT, link, from_client, segment)
@@ -312,35 +293,3 @@ def _calm_until(link: Link) -> int:
     ):
         return 0
     return min(link.last_client.at, link.last_exchange.at) + link.patience - link.tolerance
-
-
-def _business_reject(book: Book, message: Message) -> None:
-    link = message.link
-    link.definitions_sure, message.request = False, rejected_by(message)
-    if link.flow and message["RefSeqNum"] is None:  # The exchange did not count the message.
-        link.flow.allow_rewind(message.serial)
-    book.business_rejected(message)
-
-
-def _quote_cancel_ack(book: Book, message: Message) -> None:
-    if message["UnsolicitedCancelType"] == _PROTECTION and not message["PossRetransFlag"]:
-        message.link.session.protection = message
-
-
-def _mass_quote_ack(book: Book, message: Message) -> None:
-    session = message.link.session
-    if session.protection and message["QuoteStatus"] == 0:
-        session.protection = None
-
-
-def _party_definition(book: Book, message: Message) -> None:
-    message.link.parties.define(message)
-
-
-_UPDATES: dict[str, Callable[[Book, Message], None]] = BOOK_UPDATES | {
-    "party-definition": _party_definition,
-    "party-definition-ack": _party_definition,
-    "business-reject": _business_reject,
-    "quote-cancel-ack": _quote_cancel_ack,
-    "mass-quote-ack": _mass_quote_ack,
-}

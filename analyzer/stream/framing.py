@@ -229,7 +229,7 @@ class Framer:
             if side.buffer and side.in_step and side.latest:
                 detail = f"the {'client' if side.from_client else 'exchange'}'s last message is cut off"
                 self.notes.add("cut-off-message", connection.link.label, detail, place_of(side.latest))
-                self.tracker.forget(connection.link, side.from_client)
+                self.tracker.cut_short(connection.link, side.from_client)
         self.tracker.dropped(connection.link)
 
     def _count_other(self, connection: Connection) -> None:

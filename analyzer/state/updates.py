@@ -1,0 +1,41 @@
+"""What each kind of business message changes, beside the sequence numbers."""
+
+from collections.abc import Callable
+
+from ..message import Message
+from .orders import BOOK_UPDATES, Book
+from .pairing import rejected_by
+
+_PROTECTION = "F"
+
+
+def _business_reject(book: Book, message: Message) -> None:
+    link = message.link
+    link.definitions_sure, message.request = False, rejected_by(message)
+    if link.flow and message["RefSeqNum"] is None:  # The exchange did not count the message.
+        link.flow.allow_rewind(message.serial)
+    book.business_rejected(message)
+
+
+def _quote_cancel_ack(book: Book, message: Message) -> None:
+    if message["UnsolicitedCancelType"] == _PROTECTION and not message["PossRetransFlag"]:
+        message.link.session.protection = message
+
+
+def _mass_quote_ack(book: Book, message: Message) -> None:
+    session = message.link.session
+    if session.protection and message["QuoteStatus"] == 0:
+        session.protection = None
+
+
+def _party_definition(book: Book, message: Message) -> None:
+    message.link.parties.define(message)
+
+
+UPDATES: dict[str, Callable[[Book, Message], None]] = BOOK_UPDATES | {
+    "party-definition": _party_definition,
+    "party-definition-ack": _party_definition,
+    "business-reject": _business_reject,
+    "quote-cancel-ack": _quote_cancel_ack,
+    "mass-quote-ack": _mass_quote_ack,
+}

@@ -243,6 +243,19 @@ def test_a_stream_starts_where_the_earliest_packet_says_and_not_the_first_in_the
     assert (errors(result), [note.kind for note in result.notes]) == ([], ["capture-gap"])
 
 
+def test_a_late_syn_does_not_hide_what_the_clients_first_bytes_acknowledge(save):
+    syn, _, _, negotiate, _, establish, _, order, answer = PACKETS[:9]
+    result = audit(save(pcap(records([answer, syn, negotiate, establish, order]))))
+    assert (errors(result), [note.kind for note in result.notes]) == ([], ["capture-gap"])
+
+
+def test_an_acknowledgement_past_the_other_sides_fin_is_another_connection(save):
+    kept = [each for each in PACKETS if each.payload or ("F" in each.flags and each.source[1] == 9000)]
+    messages = list(read_messages(save(pcap(records(traffic.on_one_port(kept))))))
+    first_on_each_link = {message.link: message.template_id for message in reversed(messages)}
+    assert (len(messages), sorted(first_on_each_link.values())) == (len(MESSAGES), [500, 503])
+
+
 def test_bytes_that_can_have_answered_captured_ones_are_a_gap_even_at_the_start(save):
     establish, _, _, answer = PACKETS[5:9]
     heard = answer._replace(ack=establish.seq + len(establish.payload))

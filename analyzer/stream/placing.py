@@ -53,7 +53,9 @@ def is_another_connection(stream: Stream, segment: Segment, ahead: Lookahead) ->
         return False
     jump = distance(stream.next, segment[SEQ])
     if jump >= 0:
-        return jump > MAX_HOLE or stream.finished
+        peer, ack = stream.peer, acknowledged(segment, stream.peer)
+        is_past_the_end = stream.finished or (peer.finished and ack is not None and distance(peer.next, ack) > 0)
+        return jump > MAX_HOLE or is_past_the_end
     before_start = -jump - _length(stream) > (1 if stream.from_start else NEARBY)
     return -jump > MAX_HOLE or (before_start and (-jump > NEARBY or stream.connection.closed_at is not None))
 
@@ -78,33 +80,37 @@ def place(stream: Stream, segment: Segment, ahead: Lookahead) -> list[Stream]:
     Returns the streams whose opening was lost although the capture was already running.
     """
     peer, connection = stream.peer, stream.connection
-    numbers = {stream: first_byte(segment)} if _is_unplaced(stream, segment) else {}
-    ack, is_syn = acknowledged(segment, peer), segment[FLAGS] & SYN
-    if peer.next < 0 and ack is not None:
-        numbers[peer] = ack
+    reached, unplaced = {stream: first_byte(segment)}, [stream] if _is_unplaced(stream, segment) else []
+    if (ack := acknowledged(segment, peer)) is not None:
+        reached[peer] = ack
+        unplaced += [peer] if peer.next < 0 else []
     firsts: dict[Stream, Segment | None] = {stream: segment, peer: None}
-    for each, seq in ((stream, segment[SEQ]), (peer, ack)):
-        if seq is None or (is_syn and each is stream):
-            continue
-        if each in numbers:
-            firsts[each] = _earliest(each, seq, segment[TIME], ahead) or firsts[each]
-        elif numbers and not is_syn:
-            firsts[each] = ahead.next_before(each, seq) or firsts[each]
-    for each, first in firsts.items():
-        if first and first[FLAGS] & SYN:
-            connection.initiator = each.peer if first[FLAGS] & ACKED else each
-    for each, number in numbers.items():
-        each.start = each.next = _start(each, number, firsts[each], firsts[each.peer])
-    for each in numbers:
+    for each in unplaced.copy():
+        is_its_syn = each is stream and segment[FLAGS] & SYN
+        if syn := segment if is_its_syn else _coming_syn(each, reached[each], segment[TIME], ahead):
+            each.start = each.next = first_byte(syn)
+            each.from_start = True
+            connection.initiator = each.peer if syn[FLAGS] & ACKED else each
+            firsts[each] = syn if syn[FLAGS] & ACKED else firsts[each]
+            unplaced.remove(each)
+    if not unplaced:
+        return []
+    for each, seq in reached.items():
+        if not ((first := firsts[each]) and first[FLAGS] & SYN):
+            firsts[each] = (_earliest(each, seq, ahead) if each in unplaced else ahead.next_before(each, seq)) or first
+    for each in unplaced:
+        each.start = each.next = _start(each, reached[each], firsts[each], firsts[each.peer])
         each.from_start = _is_from_start(each, firsts[each], firsts[each.peer])
-    return [each for each in numbers if connection.initiator and not each.from_start]
+    return [each for each in unplaced if connection.initiator and not each.from_start]
 
 
-def _earliest(stream: Stream, seq: int, now: int, ahead: Lookahead) -> Segment | None:
-    """The earliest coming segment from before `seq`."""
+def _coming_syn(stream: Stream, seq: int, now: int, ahead: Lookahead) -> Segment | None:
     syn = ahead.syn(stream.flow)
-    if syn and 0 <= distance(first_byte(syn), seq) < NEARBY and syn[TIME] - now <= MAX_SKEW_NS:
-        return syn
+    return syn if syn and 0 <= distance(first_byte(syn), seq) < NEARBY and syn[TIME] - now <= MAX_SKEW_NS else None
+
+
+def _earliest(stream: Stream, seq: int, ahead: Lookahead) -> Segment | None:
+    """The coming segment that begins furthest before `seq`."""
     first = next((each for each in ahead.following(stream, seq - NEARBY) if not _is_probe(each, seq)), None)
     return first if first and distance(first_byte(first), seq) > 0 else None
 
@@ -116,18 +122,14 @@ def _is_probe(segment: Segment, seq: int) -> bool:
 
 def _start(stream: Stream, number: int, own: Segment | None, peers: Segment | None) -> int:
     """The lowest number that either side's first segment shows."""
-    if own and own[FLAGS] & SYN:
-        return first_byte(own)
     shown = (number, first_byte(own) if own else None, acknowledged(peers, stream) if peers else None)
     steps = (distance(number, each) for each in shown if each is not None)
     return (number + min(step for step in steps if step >= -NEARBY)) & WRAP
 
 
 def _is_from_start(stream: Stream, own: Segment | None, peers: Segment | None) -> bool:
-    """Its SYN shows that, or the SYN-ACK. A server never speaks first, so the client's first byte shows it too."""
+    """The SYN-ACK shows the client's start. A server never speaks first, so the client's first byte shows its."""
     peer = stream.peer
-    if own and own[FLAGS] & SYN:
-        return True
     is_server = peer is stream.connection.initiator and peer.from_start
     if peers and acknowledged(peers, stream) == stream.start:
         return bool(peers[FLAGS] & SYN) or (is_server and peers[SEQ] == peer.start)

@@ -83,7 +83,7 @@ class Reassembler:
             stream = self._open(segment, stream)
         flags, seq, peer = segment[FLAGS], first_byte(segment), stream.peer
         ack = acknowledged(segment, peer)
-        if not stream.seen or peer.next < 0 or flags & SYN:
+        if not stream.seen or peer.next < 0:
             for headless in place(stream, segment, self.ahead):
                 self._lose(headless, 0, segment, snapped=False)
             stream.seen = True

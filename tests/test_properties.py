@@ -1,0 +1,263 @@
+"""How a session was captured changes no verdict, and what a capture lacks is never held against the client."""
+
+import os
+from collections import defaultdict
+from collections.abc import Callable
+from contextlib import contextmanager
+from functools import cache, partial
+from pathlib import Path
+from random import Random
+from tempfile import TemporaryDirectory
+from typing import NamedTuple
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from ilinkcert.analyzer.codes import WRONG_GATEWAY
+from ilinkcert.api import InputError, audit, certify, read_messages
+from ilinkcert.rules.registry import RULES
+from samples.scenarios import collect
+from samples.script import Script
+
+from . import forms, traffic
+from .rule_cases import Case
+from .support import ENGINES, SAMPLES, write
+
+EXAMPLES = int(os.environ.get("ILINKCERT_EXAMPLES", 20))
+"""For each property. Raise it to explore."""
+MAX_PACKETS = 400
+REFUSALS = [rule.id for rule in RULES.values() if rule.refusal]
+FAULTLESS_ENGINES = ("v5-clean", "v9-clean", "v8-basic", "v9-recovery", "notapplied-replay", "gap-2600", "week-start")
+
+
+class Source(NamedTuple):
+    name: str
+    play: Callable[[], list]
+    suite: str | None = None
+    profile: str | None = None
+
+    def __repr__(self):
+        return self.name
+
+
+def scenarios(package):
+    return [
+        Source(
+            f"{package}:{each.play.__name__}:{format}",
+            cache(lambda each=each, format=format: each.script(format).packets),
+            each.tests[0].partition("/")[0],
+        )
+        for each in collect(package)
+        for format in each.formats
+    ]
+
+
+def rule_cases(trips):
+    def play(case):
+        case.play(script := Script())
+        return script.packets
+
+    cases = (case for case in collect("tests.rule_cases", Case) if case.trips is trips)
+    return [
+        Source(f"{case.rule}:{case.play.__name__}", cache(partial(play, case)), None, case.profile) for case in cases
+    ]
+
+
+def engines(faultless):
+    paths = [path for path in sorted(ENGINES.glob("*.pcap")) if "." not in path.stem]
+    chosen = [path for path in paths if path.stem.endswith(FAULTLESS_ENGINES) is faultless]
+    return [Source(path.stem, cache(partial(traffic.from_capture, path))) for path in chosen]
+
+
+CORRECT = [scenarios("samples.scenarios"), rule_cases(trips=False), engines(faultless=True)]
+FAULTY = [scenarios("tests.wrong"), rule_cases(trips=True), engines(faultless=False)]
+
+
+def among(families):
+    sources = st.one_of([st.sampled_from(family) for family in families if family])
+    return sources.filter(lambda source: len(source.play()) <= MAX_PACKETS)
+
+
+randoms = st.integers(0, 1 << 32).map(Random)
+
+
+@contextmanager
+def saved(source, files):
+    """The files' folder, and the options to judge it with."""
+    with TemporaryDirectory() as scratch:
+        (folder := Path(scratch, "captures")).mkdir()
+        for number, data in enumerate(files):
+            (folder / f"{number}.pcap").write_bytes(data)
+        yield folder, {"profile": source.profile and write(Path(scratch, "profile.toml"), source.profile)}
+
+
+def verdicts(source, folder, options):
+    certified = certify(folder, suite=source.suite, instruments=SAMPLES / "instruments.csv", **options)
+    return audit(folder, **options), certified
+
+
+def outcome(source, files):
+    """Each side's messages on each connection, and all that is said of them but for how they were split."""
+    streams = defaultdict(list)
+    with saved(source, files) as (folder, options):
+        try:
+            for message in read_messages(folder):
+                streams[message.link.client.port, message.direction].append(message.raw)
+        except InputError:
+            return None
+        audited, certified = verdicts(source, folder, options)
+    tests = {test.id: test.verdict for test in certified.tests if "split-message" not in test.id}
+    findings = [
+        sorted((each.rule, each.severity, each.count) for each in result.findings if each.rule != "message-split")
+        for result in (audited, certified)
+    ]
+    return {"audit": audited.verdict, "findings": findings, "tests": tests, "streams": dict(streams)}
+
+
+def one_file(packets):
+    return [forms.pcap(forms.records(packets))]
+
+
+@cache
+def as_scripted(source):
+    return outcome(source, one_file(source.play()))
+
+
+def resegmented(packets, random):
+    smallest = 1 + sum(len(packet.payload) for packet in packets) // 1500
+    return traffic.resegmented(packets, [random.choice((1, 2, 7, 11, 12, 13, 64, 500)) * smallest for _ in range(5)])
+
+
+def coalesced(packets, random):
+    return traffic.coalesced(packets, most=random.choice((300, 1460, 60_000)))
+
+
+def reordered(packets, random):
+    return traffic.reordered(packets, random, reach=random.choice((2, 5, 50)))
+
+
+def wrapped_around(packets, random):
+    return traffic.renumbered(packets, lambda flow: random.choice((0, 1 << 31)) - random.randrange(1, 1000))
+
+
+def rewrapped(packets, random):
+    link, wrap = random.choice(list(forms.WRAPS.values()))
+    container = random.choice(list(forms.CONTAINERS.values()))
+    pack = random.choice([bytes, *forms.COMPRESSORS.values()])
+    return pack(container(forms.wrapped(forms.records(packets), wrap), link))
+
+
+def rotated(packets, random):
+    cuts = sorted(random.choices(range(len(packets)), k=4))
+    parts = [packets[start:end] for start, end in zip([0, *cuts], [*cuts, None], strict=True)]
+    return random.sample(parts, len(parts))
+
+
+CHANGES = {
+    "re-segmenting": lambda packets, random: one_file(resegmented(packets, random)),
+    "coalescing": lambda packets, random: one_file(coalesced(packets, random)),
+    "duplicating": lambda packets, random: one_file(traffic.duplicated(packets, random)),
+    "reordering": lambda packets, random: one_file(reordered(packets, random)),
+    "wrapping around": lambda packets, random: one_file(wrapped_around(packets, random)),
+    "rotating": lambda packets, random: [one_file(part)[0] for part in rotated(packets, random)],
+    "re-containering": lambda packets, random: [rewrapped(packets, random)],
+}
+
+
+def all_at_once(packets, random):
+    for change in (wrapped_around, coalesced, resegmented, traffic.duplicated):
+        packets = change(packets, random)
+    return [rewrapped(reordered(packets, random), random)]
+
+
+CHANGES["all at once"] = all_at_once
+
+
+@pytest.mark.parametrize("change", CHANGES)
+@settings(max_examples=EXAMPLES)
+@given(source=among(CORRECT + FAULTY), random=randoms)
+def test_the_form_of_a_capture_changes_no_message_and_no_verdict(change, source, random):
+    assert outcome(source, CHANGES[change](source.play(), random)) == as_scripted(source)
+
+
+def dropped(packets, random):
+    share = random.choice((0.03, 0.1, 0.3, 0.7))
+    return [packet for packet in packets if random.random() > share]
+
+
+def with_an_outage(packets, random):
+    start = random.randrange(len(packets))
+    return packets[:start] + packets[start + random.choice((1, 1, 2, 3, 5, 20)) :]
+
+
+def with_one_side_lost(packets, random):
+    start, source = random.choice((0, random.randrange(len(packets)))), random.choice(packets).source
+    lost = range(start, start + random.choice((3, 10, MAX_PACKETS)))
+    return [packet for index, packet in enumerate(packets) if packet.source != source or index not in lost]
+
+
+def without_a_connection(packets, random):
+    lost = traffic.connection_of(random.choice(packets))
+    return [packet for packet in packets if traffic.connection_of(packet) != lost]
+
+
+def with_clocks_apart(packets, random):
+    client, exchange = traffic.directions(packets, packets[0].target[1])
+    skew_ms = random.choice((-1, 1)) * random.choice((1, 3, 20, 99, 500, 3000))
+    return traffic.by_time(client + traffic.delayed(exchange, skew_ms * 1_000_000))
+
+
+LOSSES = {
+    "losing a connection": without_a_connection,
+    "clocks apart": with_clocks_apart,
+    "dropping": dropped,
+    "an outage": with_an_outage,
+    "losing one side": with_one_side_lost,
+    "cutting the start": lambda packets, random: packets[random.randrange(len(packets)) :],
+    "cutting the end": lambda packets, random: packets[: random.randrange(len(packets))],
+    "dropping pieces out of order": lambda packets, random: reordered(
+        dropped(resegmented(packets, random), random), random
+    ),
+}
+
+
+def talking(packets):
+    return {traffic.connection_of(packet) for packet in packets if packet.payload}
+
+
+def is_about_the_wrong_gateway(finding):
+    codes = (each.fields.get("ErrorCodes") for each in finding.evidence + finding.context)
+    return finding.rule == "logon-refused" and any(code in WRONG_GATEWAY for code in codes)
+
+
+def blame(source, packets):
+    """Only the connections before and after it can excuse a logon at the wrong gateway. With one gone, nothing can."""
+    undecidable = talking(packets) != talking(source.play())
+    with saved(source, one_file(packets)) as (folder, options):
+        try:
+            results = dict(zip(("audit", "certify"), verdicts(source, folder, options), strict=True))
+        except InputError as error:
+            assert "no iLink 3 message" in str(error)
+            return set()
+    return {("test", test.id) for test in results["certify"].tests if test.verdict == "fail"} | {
+        (command, finding.rule)
+        for command, result in results.items()
+        for finding in result.findings
+        if finding.severity == "error" and not (undecidable and is_about_the_wrong_gateway(finding))
+    }
+
+
+@cache
+def blame_when_whole(source):
+    """An audit counts the refusals that AutoCert+ provokes, and a near miss of one rule may fail some test."""
+    found = blame(source, source.play())
+    audited = {("audit", rule) for rule in REFUSALS}
+    return found | audited if found & audited else found
+
+
+@pytest.mark.parametrize("loss", LOSSES)
+@settings(max_examples=EXAMPLES)
+@given(source=among(CORRECT), random=randoms)
+def test_what_a_capture_lacks_is_not_held_against_a_correct_client(loss, source, random):
+    assert blame(source, LOSSES[loss](source.play(), random)) <= blame_when_whole(source)

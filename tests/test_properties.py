@@ -142,6 +142,7 @@ def wrapped_around(packets, random):
 
 
 def rewrapped(packets, random):
+    packets = traffic.resegmented(packets, [60_000])  # Loopback packets leave no room for a tunnel's headers.
     link, wrap = random.choice(list(forms.WRAPS.values()))
     container = random.choice(list(forms.CONTAINERS.values()))
     pack = random.choice([bytes, *forms.COMPRESSORS.values()])

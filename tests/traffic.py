@@ -1,6 +1,6 @@
 """What networks and mirror ports do to a list of scripted packets."""
 
-from itertools import cycle, groupby
+from itertools import cycle
 
 from samples.wire import Packet
 
@@ -49,9 +49,22 @@ def duplicated(packets, random, share=0.5, longest_ns=20_000_000):
 
 
 def reordered(packets, random, reach):
-    """Neighbours of one connection change places in the file, and keep their times."""
-    runs = (enumerate(run) for _, run in groupby(packets, connection_of))
-    return [packet for run in runs for _, packet in sorted(run, key=lambda pair: pair[0] + random.random() * reach)]
+    """Neighbours of one connection change places in the file, and keep their times.
+
+    Packets that crossed on the wire keep their order, since only the file can tell which of them came first.
+    """
+    runs, ends = [], {}
+    for packet in packets:
+        flow, end = (packet.source, packet.target), packet.seq + len(packet.payload)
+        is_new = bool(packet.payload) and end > ends.get(flow, packet.seq)
+        crosses = is_new and packet.ack < ends.get(flow[::-1], packet.ack)
+        if crosses or not runs or connection_of(runs[-1][-1]) != connection_of(packet):
+            runs.append([])
+        runs[-1].append(packet)
+        if is_new:
+            ends[flow] = end
+    shuffled = (sorted(enumerate(run), key=lambda pair: pair[0] + random.random() * reach) for run in runs)
+    return [packet for run in shuffled for _, packet in run]
 
 
 def renumbered(packets, first):

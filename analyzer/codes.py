@@ -55,7 +55,8 @@ LOGON_REJECTS = _table(
     elsewhere={1: "CME's authentication service timed out"},
     rate={15: "too many messages"},
 )
-WRONG_GATEWAY = (27, 28)
+BACKUP_BEFORE_PRIMARY = 27
+WRONG_GATEWAY = (BACKUP_BEFORE_PRIMARY, 28)
 
 TERMINATES = _table(
     client={

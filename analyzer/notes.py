@@ -42,6 +42,7 @@ NOTE_KINDS = {
     "limit-reached": NoteKind(
         "What depends on the forgotten state was not judged.", "Split the capture by host or session.", True
     ),
+    "clock-skew": NoteKind("A timer that was late by less than that was not judged.", "Synchronise the two clocks."),
     "conflicting-bytes": NoteKind(
         "The first copy was judged.", "Check the tap or the packet broker, which may be altering packets."
     ),

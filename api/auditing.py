@@ -9,7 +9,7 @@ from ..rules.overall import audit_verdict
 from ..rules.result import Result
 from ..sbe.inputs import StrPath
 from .files import Paths, load_keys, load_profile
-from .judging import check_signatures, file_records, judge_with_keys
+from .judging import check_signatures, excuse_garbled, file_records, judge_with_keys
 from .run import Progress, Reading, Request
 
 
@@ -46,6 +46,7 @@ def audit(
         read = request.conclude([Reading(request.job, judge=judge, summaries=summaries, notes=notes).finish(progress)])
         found = faults.keyed()
     findings, remarks = combined(found, firm), read.notes.sorted()
+    excuse_garbled(read, findings)
     return Result(
         *audit_verdict(findings, remarks),
         file_records(read),

@@ -15,7 +15,7 @@ from ..rules.profile import DEFAULT_SUITE
 from ..rules.result import Result
 from ..sbe.inputs import InputError, StrPath, suggestion
 from .files import Paths, as_list, load_instruments, load_keys, load_own_tests, load_profile
-from .judging import file_records, judge_with_keys
+from .judging import excuse_garbled, file_records, judge_with_keys
 from .run import Progress, Reading, Request
 
 
@@ -76,9 +76,10 @@ def certify(
         remarks = read.notes.sorted()
         results = certifier.finish(blind=any(note.blinds for note in remarks))
     findings = combined(faults.keyed(), firm)
+    undecided = certifier.undecided + excuse_garbled(read, findings, results)
     given = {"keys": keys, "instruments": instruments, "tests-dir": tests_dir, "test": named}
     return Result(
-        *certify_verdict(findings, results, "named" if named else "required" if profile else None, certifier.undecided),
+        *certify_verdict(findings, results, "named" if named else "required" if profile else None, undecided),
         file_records(read),
         read.messages,
         sorted(read.versions),

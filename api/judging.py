@@ -1,6 +1,7 @@
 """Putting the rules to work on a pass, for both `audit` and `certify`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from ..analyzer.message import Message
 from ..analyzer.notes import Notes, Place
@@ -8,7 +9,8 @@ from ..rules.families.logon import SIGNATURE_INVALID
 from ..rules.findings import Keyed
 from ..rules.judge import Fault, Judge
 from ..rules.registry import FAMILIES
-from ..rules.result import Evidence, FileRecord, Finding
+from ..rules.result import Evidence, FileRecord, Finding, TestResult
+from ..rules.rule import WARNING
 from ..rules.signatures import Keys, Signed
 from .run import Job, Pass
 
@@ -58,6 +60,23 @@ def check_signatures(keys: Keys, logons: list[tuple[Signed, Evidence]], notes: N
         for signed, at in logons
         if _is_wrong(keys, signed, at.session, Place(at.file, at.frame, at.time_ns), notes)
     ]
+
+
+def excuse_garbled(read: Pass, findings: list[Finding], tests: Sequence[TestResult] = ()) -> int:
+    """Takes back the blame that rests on files that may have unpacked wrongly. Returns how many errors that was."""
+    garbled = {file.path for file in read.files if file.garbled}
+    doubt = "in a file that may have unpacked wrongly"
+    excused = [each for each in findings if each.counts_against and {at.file for at in each.evidence} <= garbled]
+    for finding in excused:
+        finding.severity, finding.actual = WARNING, f"{finding.actual}, {doubt}"
+    for test in tests:
+        if test.verdict == "fail" and any(at.file in garbled for at in test.offending):
+            test.verdict, test.reason = "inconclusive", f"{test.reason} That is {doubt}."
+            test.remedy, test.offending = None, []
+            test.steps = [
+                replace(step, status="inconclusive") if step.status == "fail" else step for step in test.steps
+            ]
+    return len(excused)
 
 
 def file_records(read: Pass) -> list[FileRecord]:

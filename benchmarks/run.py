@@ -1,6 +1,7 @@
 """Times ilinkcert beside the ways that captures are read today, and prints the ratios and peak memory."""
 
 import argparse
+import compileall
 import os
 import statistics
 import subprocess
@@ -123,6 +124,8 @@ if __name__ == "__main__":
     parser.add_argument("--dissector-field", default="cme.globex.ilink3.sbe.v8.9.seqnum")
     parser.add_argument("--tshark", default="tshark", help="the command that runs tshark")
     arguments = parser.parse_args()
+    for package in HERE.parent.glob("*/py.typed"):  # As pip does for an installed copy.
+        compileall.compile_dir(package.parent, quiet=1)
     with tempfile.TemporaryDirectory() as scratch:
         os.chmod(scratch, 0o755)  # tshark may run as another user.
         for name in arguments.only or PARTS:

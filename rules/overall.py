@@ -32,7 +32,7 @@ def audit_verdict(findings: Sequence[Finding], notes: Sequence[Note]) -> tuple[V
 def certify_verdict(
     findings: Sequence[Finding], tests: Sequence[TestResult], chosen_by: str | None, undecided: int
 ) -> tuple[Verdict, str]:
-    """`chosen_by` says what made tests required, if anything; `undecided` counts refusals perhaps provoked."""
+    """`chosen_by` says what made tests required, if anything; `undecided` counts errors left unproved."""
     required = [test for test in tests if test.required]
     passed, failed = (sum(test.verdict == verdict for test in required) for verdict in ("pass", "fail"))
     scope = (
@@ -46,7 +46,7 @@ def certify_verdict(
     if passed < len(required):
         return "incomplete", f"No error was found, but only {tally}" + scope
     if undecided:
-        return "incomplete", f"{tally} The capture cannot tell whether a refusal of CME's was part of a test.{scope}"
+        return "incomplete", f"{tally} The capture cannot tell who is at fault: see the warnings.{scope}"
     return "pass", tally + scope
 
 

@@ -247,7 +247,21 @@ def test_clocks_seconds_apart_lose_no_message_and_blame_nobody(skew, tmp_path):
     (tmp_path / "out").write_bytes(pcap(records(client)))
     (tmp_path / "in").write_bytes(pcap(records(traffic.delayed(exchange, skew * SECOND))))
     assert [message[:2] for message in seen(tmp_path)] == [message[:2] for message in MESSAGES]
-    assert judged(tmp_path) in [("pass", FINDINGS, []), ("pass", [], [])]
+    assert judged(tmp_path) in [("pass", FINDINGS, ["clock-skew"]), ("pass", [], ["clock-skew"])]
+
+
+@pytest.mark.parametrize("skew_ms", [-2000, -300, 300, 2000])
+def test_clocks_apart_do_not_hide_a_missed_heartbeat(skew_ms, tmp_path):
+    script = Script()
+    session = script.session()
+    session.logon()
+    session.idle(75, silent=(CLIENT,))
+    session.sequence()
+    session.logoff()
+    client, exchange = traffic.directions(script.packets)
+    (tmp_path / "out").write_bytes(pcap(records(client)))
+    (tmp_path / "in").write_bytes(pcap(records(traffic.delayed(exchange, skew_ms * 1_000_000))))
+    assert [finding.rule for finding in audit(tmp_path).findings if finding.counts_against] == ["heartbeat-missed"]
 
 
 @pytest.mark.parametrize("delay_ns", [0, 5000, 2_500_000, 60_000_000])

@@ -1,5 +1,6 @@
 """What is wrong with a capture is said in a note, with the right exit status, and never held against the client."""
 
+import gzip
 import json
 import struct
 import tarfile
@@ -17,7 +18,7 @@ from ilinkcert.analyzer.capture.layers import MAX_HEADERS
 from ilinkcert.analyzer.capture.packet import MAX_RECORD_BYTES
 from ilinkcert.analyzer.notes import Notes, Place
 from ilinkcert.analyzer.stream import lookahead, placing, tcp
-from ilinkcert.api import InputError, audit, read_messages
+from ilinkcert.api import InputError, audit, certify, read_messages
 from samples.script import Script
 from samples.wire import CLIENT, EXCHANGE, Connection
 
@@ -394,3 +395,44 @@ def test_too_many_sessions_at_once_are_noted_and_not_blamed(save, monkeypatch):
     result = audit(save(pcap(records(script.packets))))
     assert (result.verdict, result.messages) == ("incomplete", 12 * 6)
     assert "more than 8 connections" in next(note.detail for note in result.notes if note.kind == "limit-reached")
+
+
+@pytest.mark.parametrize("ports", [list, traffic.on_one_port], ids=["new ports", "one port"])
+def test_long_closed_connections_are_let_go_and_their_late_copies_still_known(ports, save, monkeypatch):
+    monkeypatch.setattr(tcp, "MAX_CLOSED", 2)
+    script = Script()
+    client = script.session()
+    client.logon()
+    for _ in range(8):
+        client.acked(client.order())
+        client.logoff()
+        client.rebind()
+    client.logoff()
+    packets = ports(script.packets)
+    copies = [packet._replace(time_ns=script.now) for packet in script.packets[3:9] if ports is list]
+    result = audit(save(pcap(records(packets + copies))))
+    assert (result.verdict, result.findings, result.notes) == ("pass", [], [])
+    assert result.messages == sum(bool(packet.payload) for packet in packets)
+
+
+def test_what_a_damaged_compressed_file_unpacks_to_is_not_held_against_the_client(save):
+    script = Script()
+    client = script.session()
+    client.logon()
+    client.acked(client.order())
+    client.logoff()
+    stored = gzip.compress(pcap(records(script.packets)), compresslevel=0)
+    path = save(stored.replace(b"TRADER1", b"TRA ER1", 1))
+    for result in (audit(path), certify(path)):
+        assert (result.verdict, [note.kind for note in result.notes]) == ("incomplete", ["unreadable-file"])
+        assert [(each.rule, each.severity) for each in result.findings] == [("sender-id-invalid", "warning")]
+        assert "fail" not in {test.verdict for test in result.tests or ()}
+
+
+def test_an_error_before_the_damage_stands_if_the_compression_is_sound(save):
+    script = Script()
+    client = script.session()
+    client.logon()
+    client.order(SenderID="NO SUCH ID")
+    result = audit(save(gzip.compress(pcap(records(script.packets)) + b"\xff" * 100)))
+    assert (result.verdict, [note.kind for note in result.notes]) == ("fail", ["unreadable-file"])

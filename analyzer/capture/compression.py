@@ -5,11 +5,12 @@ from functools import partial
 from io import BufferedIOBase, BufferedReader
 from typing import Any
 
-from .packet import CutOff, Damage
+from .packet import CutOff, Damage, Garbled
 
 CHUNK_BYTES = 1 << 18
 MAX_ZSTD_WINDOW = 128 << 20
 
+_BYTES_CHECKED = 256 << 20
 _ZSTD_SIP_BYTES = 512
 """Four bytes can stand for a block of 128 KiB, so this many unpack to 16 MiB at most."""
 
@@ -61,6 +62,10 @@ _DECOMPRESSORS: dict[bytes, Callable[[BufferedIOBase], Iterator[bytes]]] = {
 }
 
 
+def is_compressed(raw: "BufferedReader[Any]") -> bool:
+    return raw.peek(4).startswith(tuple(_DECOMPRESSORS))
+
+
 def unpacked(raw: "BufferedReader[Any]") -> Iterator[bytes]:
     head = raw.peek(4)
     unpack = next((unpack for magic, unpack in _DECOMPRESSORS.items() if head.startswith(magic)), _plain)
@@ -71,4 +76,15 @@ def unpacked(raw: "BufferedReader[Any]") -> Iterator[bytes]:
     except EOFError:
         raise CutOff("the compressed data ends early") from None
     except Exception as error:  # Each decompressor has error types of its own.
-        raise Damage(f"{'reading failed' if unpack is _plain else 'the compressed data is damaged'}: {error}") from None
+        if unpack is _plain:
+            raise Damage(f"reading failed: {error}") from None
+        raise Garbled(f"the compressed data is damaged: {error}") from None
+
+
+def may_be_garbled(rest: Iterator[bytes]) -> bool:
+    """A checksum comes last, so the rest must be unpacked to clear a file."""
+    size = 0
+    try:
+        return any((size := size + len(chunk)) > _BYTES_CHECKED for chunk in rest)
+    except Damage as damage:
+        return isinstance(damage, Garbled)

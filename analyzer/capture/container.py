@@ -7,8 +7,8 @@ from collections.abc import Generator
 from typing import Any, BinaryIO
 
 from . import pcap, pcapng
-from .compression import CHUNK_BYTES, unpacked
-from .packet import CaptureFile, Damage, Packet, extended
+from .compression import CHUNK_BYTES, is_compressed, may_be_garbled, unpacked
+from .packet import CaptureFile, Damage, Garbled, Packet, extended
 
 _OTHER_FORMATS = {
     rb"\Z": "it is empty",
@@ -49,8 +49,8 @@ def read_packets(file: CaptureFile, stream: BinaryIO) -> Generator[Packet, None,
     """Raises Damage after the last packet that can be read, unless the file ends as it should."""
     hashed = _Hashed(file, stream)
     raw = io.BufferedReader(hashed, CHUNK_BYTES)
-    chunks = unpacked(raw)
     file.bytes_read = 0
+    compressed, chunks = is_compressed(raw), unpacked(raw)
     head = extended(b"", 8, chunks)
     if head[:4] in pcap.MAGICS:
         reader = pcap.read_pcap
@@ -62,7 +62,7 @@ def read_packets(file: CaptureFile, stream: BinaryIO) -> Generator[Packet, None,
     try:
         yield from reader(file, head, chunks)
     except Damage as error:
-        damage = error
+        damage, file.garbled = error, isinstance(error, Garbled) or (compressed and may_be_garbled(chunks))
     while raw.read(CHUNK_BYTES):
         pass
     file.sha256 = hashed.digest.hexdigest()

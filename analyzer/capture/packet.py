@@ -22,6 +22,8 @@ class CaptureFile:
     sha256: str | None = None
     packets: int = 0
     untimed: bool = False
+    garbled: bool = False
+    """Its compression is damaged, so even what came before the damage showed may have unpacked wrongly."""
     location: str = ""
     """The absolute path, which means the same in another process."""
     opened: "Iterator[Packet] | None" = None
@@ -58,6 +60,10 @@ class Damage(Exception):
 
 class CutOff(Damage):
     """The file ends inside a record."""
+
+
+class Garbled(Damage):
+    """Its compression is damaged."""
 
 
 def extended(buffer: bytes, size: int, chunks: Iterator[bytes]) -> bytes:

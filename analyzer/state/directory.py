@@ -7,6 +7,7 @@ is a session of its own, unless the profile joins two, or one takes over from an
 from collections import deque
 
 from ..capture.packet import SECOND
+from ..codes import BACKUP_BEFORE_PRIMARY
 from ..message import Message
 from ..stream.connection import Connection
 from .footprint import Footprint, History
@@ -52,6 +53,8 @@ class Directory:
             self.footprint.offered.add((route, link.session.week))
         if not link.from_start:
             self._nameless[route] = link.session
+            if self.footprint:
+                self.footprint.offered.add((link.client.address, link.session.week))
 
     def identify(self, logon: Message) -> None:
         link, identity, uuid = logon.link, (logon["Session"] or "", logon["Firm"] or ""), logon["UUID"] or 0
@@ -101,20 +104,16 @@ class Directory:
         others = self.named.get(session.identity, {}).values() if session.identity else ()
         return [each for each in others if each is not session and each.week == session.week and uuid in each.flows]
 
-    def had_an_outage(self, logon_reply: Message) -> bool:
-        """Whether any address of this Session and Firm has lately gone down or quiet, as it does in a failover."""
-        session, now = logon_reply.link.session, logon_reply.at
+    def may_have_had_an_outage(self, refusal: Message) -> bool:
+        """Whether any address of this Session and Firm can lately have gone down or quiet, as it does in a failover."""
+        link, session = refusal.link, refusal.link.session
         if self.footprint:
-            self.footprint.sought.add((session.identity, session.week))
-        for each in self.named.get(session.identity, {}).values() if session.identity else ():
-            quiet = (
-                link.last_exchange and link.outlasts(1, link.last_exchange, logon_reply)
-                for link in each.links
-                if link.live
-            )
-            if each.week == session.week and (now - (each.broke_off_at or 0) < _FAILOVER_NS or any(quiet)):
-                return True
-        return False
+            self.footprint.sought |= {(session.identity, session.week), (link.client.address, session.week)}
+        nameless = (each for each in self._nameless.values() if each.identity is None and each.week == session.week)
+        if any(other.client.address == link.client.address for each in nameless for other in each.links):
+            return True
+        named = self.named.get(session.identity, {}).values() if session.identity else ()
+        return any(each.week == session.week and _may_be_down(each, refusal) for each in named)
 
     def may_have_missed_a_connection(self, link: Link) -> bool:
         """Whether traces of another connection, which may have been this session's, lie between its two logons."""
@@ -126,6 +125,16 @@ class Directory:
             and not _is_explained(each)
             for each in self._routes[link.client_stream.route]
         )
+
+
+def _may_be_down(session: Session, refusal: Message) -> bool:
+    if refusal.at - (session.broke_off_at or 0) < _FAILOVER_NS or session.doubted:
+        return True
+    if refusal["ErrorCodes"] == BACKUP_BEFORE_PRIMARY and session.live:  # CME knows of an end that the capture lacks.
+        return True
+    return any(
+        link.live and link.last_exchange and link.outlasts(1, link.last_exchange, refusal) for link in session.links
+    )
 
 
 def _is_explained(connection: Connection) -> bool:

@@ -76,7 +76,7 @@ class Link:
         self.resumed_too_high = False
         """Its Establish named a higher number than the capture has seen the client reach."""
         self.follows_an_outage = False
-        """Shortly before its logon was refused, a connection of this Session and Firm stopped without a logoff."""
+        """Shortly before its logon was refused, a connection of this Session and Firm may have broken off."""
         self.terminate: Message | None = None
         """The Terminate that began the ending, from either side."""
         self.cut_off = False
@@ -139,7 +139,7 @@ class Link:
         """The time that the other side has surely had since an event: not while logged off, nor while TCP was stuck."""
         if since.segment[FILE].untimed or now.segment[FILE].untimed:
             return 0
-        return now.at - max(since.at, not_before, self.logged_on_at, self.connection.settled_at)
+        return now.at - max(since.at, not_before, self.logged_on_at, self.connection.settled_at) - self.connection.skew
 
     def outlasts(self, intervals: int, since: Event, now: Event, not_before: int = 0) -> bool:
         return self.elapsed(since, now, not_before) > intervals * self.patience + self.tolerance

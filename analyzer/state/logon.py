@@ -48,7 +48,9 @@ class Logons:
 
     def refused(self, message: Message) -> None:
         link = message.link
-        link.follows_an_outage = message["ErrorCodes"] in WRONG_GATEWAY and self.directory.had_an_outage(message)
+        link.follows_an_outage = message["ErrorCodes"] in WRONG_GATEWAY and self.directory.may_have_had_an_outage(
+            message
+        )
         if link.phase is not Phase.ESTABLISHED:
             link.phase, link.logon_reply = Phase.CONNECTED, message
 

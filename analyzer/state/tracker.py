@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from ..capture.packet import FILE, Segment, place_of
+from ..capture.packet import FILE, SECOND, Segment, place_of
 from ..kinds import UNKNOWN
 from ..message import Message, Moment
 from ..notes import Notes, Place
@@ -20,6 +20,7 @@ from .updates import UPDATES
 
 _LOGON_REQUESTS = ("negotiate", "establish")
 _NOT_ORDERS = ("party-definition", "party-list-request")
+_NOTABLE_SKEW_NS = SECOND // 10
 
 
 class Observer:
@@ -257,6 +258,9 @@ class Tracker:
         if link.unseen and link.two_sided:
             side = "client" if link.unseen.from_client else "exchange"
             self._note("capture-gap", link, f"the capture lacks bytes that the {side} sent", link.unseen.place)
+        if link.connection.skew > _NOTABLE_SKEW_NS:
+            detail = f"the clocks of its two files are {link.connection.skew / SECOND:.1f} s apart"
+            self._note("clock-skew", link, detail, first)
         if link.guessed:
             self._note("direction-guessed", link, "nothing shows which side is the client", first)
         elif link.joined_late:

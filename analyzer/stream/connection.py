@@ -82,7 +82,7 @@ class Stream:
 
 
 class Connection:
-    __slots__ = ("closed_at", "first", "holes", "initiator", "link", "settled_at", "streams")
+    __slots__ = ("closed_at", "first", "holes", "initiator", "link", "settled_at", "skew", "streams")
 
     def __init__(self, flow: bytes, first: Segment) -> None:
         self.streams = forward, backward = Stream(self, flow), Stream(self, reverse(flow))
@@ -92,9 +92,22 @@ class Connection:
         self.closed_at: int | None = None
         self.settled_at = 0
         """The last time TCP was seen repairing a loss. Until then a message may have been held up in the network."""
+        self.skew = 0
+        """How far apart the clocks of two files, one for each direction, have been seen to be."""
         self.holes = 0
         self.link: Any = None
         """Set once the connection has shown itself to be iLink 3."""
+
+    def outline(self) -> "Connection":
+        """A copy with the TCP numbers alone."""
+        copy = Connection(self.streams[0].flow, self.first)
+        copy.closed_at = self.closed_at
+        for stream, twin in zip(self.streams, copy.streams, strict=True):
+            for name in ("start", "next", "from_start", "seen", "finished", "head"):
+                setattr(twin, name, getattr(stream, name))
+            if stream is self.initiator:
+                copy.initiator = twin
+        return copy
 
     @property
     def opened_at(self) -> int:

@@ -6,16 +6,18 @@ hole at once. So a reply never comes before its request, whatever the order of t
 clocks, and the stages above learn of a loss before they see anything that depends on it.
 """
 
+from collections import deque
 from collections.abc import Iterator
 from typing import Protocol
 
-from ..capture.packet import ACK, FLAGS, FLOW, LACKING, PAYLOAD, SECOND, TIME, VLAN, Segment, place_of
+from ..capture.packet import ACK, FILE, FLAGS, FLOW, LACKING, PAYLOAD, SECOND, TIME, VLAN, Segment, place_of
 from ..notes import Notes
 from .connection import ACKED, FIN, RST, SYN, WRAP, Connection, Stream, distance
-from .lookahead import Lookahead, first_byte, span
+from .lookahead import MAX_SKEW_NS, Lookahead, first_byte, span
 from .placing import HEAD_BYTES, MAX_HOLE, NEARBY, acknowledged, is_another_connection, is_straggler, place
 
 MAX_CONNECTIONS = 20_000
+MAX_CLOSED = 1024
 
 _RETRANSMISSION_NS = SECOND // 10
 """A copy that comes sooner than this is a mirror's duplicate, and no sign of trouble in the network."""
@@ -42,6 +44,7 @@ class Reassembler:
         self.sink = sink
         self.notes = notes
         self.streams: dict[bytes, Stream] = {}
+        self._closed: deque[Connection] = deque()
 
     def run(self) -> Iterator[None]:
         """Pauses now and then, so that the caller can take what has come out."""
@@ -157,8 +160,11 @@ class Reassembler:
         )  # Otherwise that number is likely a FIN's.
 
     def _pull_forward(self, stream: Stream, filler: Segment, cause: Segment) -> None:
-        if filler[TIME] - cause[TIME] > _RETRANSMISSION_NS:
-            stream.connection.settled_at = max(stream.connection.settled_at, filler[TIME])
+        connection, late = stream.connection, filler[TIME] - cause[TIME]
+        if filler[FLOW] != cause[FLOW] and filler[FILE] is not cause[FILE] and late <= MAX_SKEW_NS:
+            connection.skew = max(connection.skew, late)
+        elif late > _RETRANSMISSION_NS:
+            connection.settled_at = max(connection.settled_at, filler[TIME])
         stream.seen = True
         self._deliver(stream, filler, min(filler[TIME], cause[TIME]))
 
@@ -197,6 +203,16 @@ class Reassembler:
         if stream.connection.closed_at is None:
             stream.connection.closed_at = segment[TIME]
             self.sink.closed(stream, segment)
+            if stream.connection.link:
+                self._closed.append(stream.connection)
+            if len(self._closed) > MAX_CLOSED:
+                self._retire(self._closed.popleft())
+
+    def _retire(self, connection: Connection) -> None:
+        """Lets go of its messages and state, and keeps what is needed to know a late copy of its packets."""
+        if all(self.streams.get(stream.flow) is stream for stream in connection.streams):
+            self.sink.dropped(connection)
+            self.streams.update((stream.flow, stream) for stream in connection.outline().streams)
 
     def _compare_copy(self, stream: Stream, copy: Segment) -> None:
         connection = stream.connection

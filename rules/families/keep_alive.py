@@ -147,7 +147,7 @@ def _premature(judge: Judge, message: Message) -> None:
     intervals = 2 if _ends_for_silence(message) else 1 if message["KeepAliveIntervalLapsed"] == 1 else 0
     if not (intervals and message.from_client and link.phase is Phase.ESTABLISHED and heard and link.interval):
         return
-    due = intervals * link.interval - link.tolerance
+    due = intervals * link.interval - link.tolerance - link.connection.skew
     crossed = link.crossed(message, heard) and heard.silence_before + link.tolerance >= due
     if 0 < message.silence_before < due and not crossed:
         expected = f"{seconds(intervals * link.interval)} of silence from CME first"

@@ -34,12 +34,13 @@ UUID_NOT_INCREASING = family.rule(
 
 def _is_retry(message: Message) -> bool:
     """A logon request repeated after a long wait, which may have crossed the late answer."""
-    link, first = message.link, message.link.logon
+    link, first, reply = message.link, message.link.logon, message.link.logon_reply
+    if first is None:  # The capture lacks the first try.
+        return reply is not None and reply["UUID"] == message["UUID"] and not message.acknowledges(reply)
     return (
-        first is not None
-        and (first.kind, first["UUID"]) == (message.kind, message["UUID"])
+        (first.kind, first["UUID"]) == (message.kind, message["UUID"])
         and message.at - first.at >= SECOND
-        and (link.logon_reply is None or link.crossed(message, link.logon_reply))
+        and (reply is None or link.crossed(message, reply))
     )
 
 

@@ -123,6 +123,8 @@ def _replace(judge: Judge, message: Message) -> None:
     book = message.link.session.book
     if not order_id and not book.surely_working(order):
         return  # The ClOrdID may have passed to another order.
+    if security != order.security and message.link.session.has_lost_bytes and message["ClOrdID"] != order.clordid:
+        return  # Another segment may have given the same OrderID to an order that the capture lacks.
     for name, was, now in (("Side", order.side, side), ("SecurityID", order.security, security)):
         if was != now:
             judge.report(REPLACE_CHANGES_IDENTITY, message, f"{name} {was}, the order's", f"{name} {now}", topic=name)

@@ -157,6 +157,18 @@ def retries_a_negotiate_just_as_the_late_answer_is_in_flight(script):
 
 
 @spares("uuid-reused")
+def the_capture_lacks_the_first_try_of_a_retried_negotiate(script):
+    client = script.session()
+    client.connect()
+    with lost(script):
+        first = client.negotiate()
+    script.wait(60)
+    late = client.negotiated(RequestTimestamp=first["RequestTimestamp"])
+    client.negotiate(UUID=client.uuid, unseen=size_of(script, late))
+    client.rebind()
+
+
+@spares("uuid-reused")
 def tries_a_refused_uuid_again(script):
     client = script.session()
     refuse(client, client.negotiate(), 1)
@@ -496,15 +508,36 @@ def the_refusal_has_an_unknown_code(script):
     refused_then_accepted(script, 99)
 
 
+def too_early_on_the_backup(client):
+    client.receive(505, client.establish(), ErrorCodes=27, FaultToleranceIndicator=0)
+    client.disconnect(EXCHANGE)
+    client.script.wait(2)
+    client.rebind()
+    working(client)
+
+
 @spares("logon-refused")
 def reaches_the_backup_a_moment_before_its_promotion(script):
     client = trading(script)
     move_to_backup(client)
-    client.receive(505, client.establish(), ErrorCodes=27, FaultToleranceIndicator=0)
-    client.disconnect(EXCHANGE)
-    script.wait(2)
-    client.rebind()
+    too_early_on_the_backup(client)
+
+
+@spares("logon-refused")
+def reaches_the_backup_early_after_a_logon_from_before_the_capture(script):
+    client = joined_late(script)
     working(client)
+    move_to_backup(client)
+    too_early_on_the_backup(client)
+
+
+@spares("logon-refused")
+def reaches_the_backup_early_and_the_capture_lacks_the_end_of_the_primary(script):
+    client = trading(script)
+    with lost(script):
+        client.disconnect(EXCHANGE, reset=True)
+    client.connect(BACKUP)
+    too_early_on_the_backup(client)
 
 
 @spares("logon-refused")

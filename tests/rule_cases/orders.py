@@ -281,6 +281,17 @@ def two_segments_give_out_the_same_order_id(script):
 
 
 @spares("replace-changes-identity")
+def the_capture_lacks_the_other_order_with_this_order_id(script):
+    client = logged_on(script)
+    with lost(script):
+        buy = working(client)
+    sell = client.order(Side=2, SecurityID=2001)
+    sell["OrderID"] = buy["OrderID"]
+    client.acked(sell)
+    replace(client, buy, Price="4400")
+
+
+@spares("replace-changes-identity")
 def the_capture_lacks_the_order_that_took_over_a_clordid(script):
     client, buy = replacing(script, ClOrdID="SAME")
     with lost(script):

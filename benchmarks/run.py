@@ -37,18 +37,20 @@ class Cost(NamedTuple):
     megabytes: float
 
 
-def measure(command, repeats=1, status=0):
-    """The median of some runs."""
-    costs = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        done = subprocess.run([sys.executable, "-S", "-c", _WEIGH, *map(str, command)], capture_output=True, text=True)
-        code, cpu, peak = done.stdout.split() or (None, 0, 0)
-        if code != str(status):
-            sys.exit(f"{' '.join(map(str, command))} gave exit status {code}, not {status}:\n{done.stderr}")
-        megabytes = int(peak) / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
-        costs.append(Cost(time.perf_counter() - start, float(cpu), megabytes))
-    return Cost(*map(statistics.median, zip(*costs, strict=True)))
+def measure(command, status=0):
+    start = time.perf_counter()
+    done = subprocess.run([sys.executable, "-S", "-c", _WEIGH, *map(str, command)], capture_output=True, text=True)
+    code, cpu, peak = done.stdout.split() or (None, 0, 0)
+    if code != str(status):
+        sys.exit(f"{' '.join(map(str, command))} gave exit status {code}, not {status}:\n{done.stderr}")
+    megabytes = int(peak) / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+    return Cost(time.perf_counter() - start, float(cpu), megabytes)
+
+
+def compare(commands, repeats):
+    """Each command's median cost. They take turns, so that a machine's slow spells fall on all of them."""
+    rounds = [[measure(command) for command in commands] for _ in range(repeats)]
+    return [Cost(*map(statistics.median, zip(*costs, strict=True))) for costs in zip(*rounds, strict=True)]
 
 
 def speed(folder, options):
@@ -70,8 +72,8 @@ def speed(folder, options):
             sys.exit(f"tshark shows no {options.dissector_field}; it runs no Lua as root\n{shown.stderr.decode()}")
     print(f"\n{'':26} {'messages':>9} {'per CPU s':>10} {'audit is':>10} {'peak MB':>8}")
     rates = []
-    for name, (count, command) in commands.items():
-        cost = measure(command, options.repeats)
+    costs = compare([command for _, command in commands.values()], options.repeats)
+    for (name, (count, _)), cost in zip(commands.items(), costs, strict=True):
         rates.append(count / cost.cpu_seconds)
         print(f"{name:26} {count:9,} {rates[-1]:10,.0f} {rates[0] / rates[-1]:9.1f}x {cost.megabytes:8.0f}")
     for name in sorted({"dpkt and sbe", "tshark and dissector"} - commands.keys()):
@@ -93,8 +95,10 @@ def growth(folder, options):
 
 
 def start_up(folder, options):
-    imports = measure([sys.executable, "-c", "import click, yaml, lxml.etree"], 21)
-    small = measure([*ILINKCERT, "certify", HERE.parent / "samples" / "passing.pcap"], 21)
+    sample = HERE.parent / "samples" / "passing.pcap"
+    imports, small = compare(
+        [[sys.executable, "-c", "import click, yaml, lxml.etree"], [*ILINKCERT, "certify", sample]], 21
+    )
     ratio = small.cpu_seconds / imports.cpu_seconds
     print(f"\nA small certify: {small.cpu_seconds:.3f} CPU s, {ratio:.1f}x importing click, yaml and lxml.etree")
 
@@ -106,7 +110,8 @@ def cores(folder, options):
         for week in (0, 1):
             start = MONDAY_MORNING + week * WEEK
             write_day(month / f"host{host}-week{week}.pcap", options.messages, start_ns=start, host=host)
-    one, two = (measure([*ILINKCERT, "audit", month, "--jobs", jobs], options.repeats).seconds for jobs in (1, 2))
+    costs = compare([[*ILINKCERT, "audit", month, "--jobs", jobs] for jobs in (1, 2)], options.repeats)
+    one, two = (cost.seconds for cost in costs)
     print(f"\nTwo hosts, two weeks: {one:.1f} s in one process, {two:.1f} s with --jobs 2, {one / two:.2f}x")
 
 

@@ -1,7 +1,7 @@
 """What a rule is, and how its checks are hooked to the traffic."""
 
 from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING, Literal, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from ..analyzer.kinds import OTHER
 from ..analyzer.message import Event, Message, Moment, Shape
@@ -18,7 +18,6 @@ MomentCheck = Callable[["Judge", Moment], None]
 TimerCheck = Callable[["Judge", Event], None]
 Selector = str | Callable[[Shape], bool]
 """A kind of message, or a test of its shape."""
-AnyCheck = TypeVar("AnyCheck", Check, MomentCheck, TimerCheck)
 
 
 class Rule(NamedTuple):

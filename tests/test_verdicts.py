@@ -247,7 +247,7 @@ def test_selection_narrows_the_findings_but_keeps_what_came_before(script, judge
 
 
 def test_an_attempt_is_found_in_any_window_of_a_long_capture(script, judge, monkeypatch):
-    monkeypatch.setattr("ilinkcert.rules.matcher.certifier.WINDOW", 100)
+    monkeypatch.setattr("ilinkcert.rules.matcher.certifier.WINDOW", 200)
     busy = trading(script, name="XYZ", host="198.51.100.8")
     for play in (build.failing, scenario_of("cgw/replace-ifm").play, scenario_of("cgw/order-status").play):
         play(script)

@@ -1,5 +1,6 @@
 """Records a run, and judges a suite's tests on it."""
 
+import gc
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 
@@ -20,7 +21,7 @@ from .verdicts import Scene, Trial, is_near_a_hole
 from .when import Answers, holds, in_words
 
 WINDOW = 600_000
-"""The journal holds this many entries, and then drops its older half. No attempt can span more than the other half."""
+"""The journal holds this many entries, and then keeps only the last quarter. An attempt must fit in that."""
 _SAMPLE = 3000
 _REFUSALS_WEIGHED = 200
 _RANK = {"pass": 3, "fail": 2, "inconclusive": 1, "not_exercised": 0}
@@ -68,6 +69,7 @@ class Certifier(Observer):
         self.entries.append(entry)
         if len(self.entries) >= WINDOW:
             self._judge(end_at=None, blind=False)
+            gc.collect()  # A journal and its indexes refer to each other.
 
     def _formats_of(self, test: Test, journal: Journal) -> Sequence[str]:
         """The formats that the profile requires; without any, those that the capture has."""
@@ -105,7 +107,7 @@ class Certifier(Observer):
                     best[key] = max(judged, best.get(key, judged), key=_rank)
                 if key is None:
                     break
-        settled = len(entries) if end_at is not None else len(entries) // 2
+        settled = len(entries) if end_at is not None else len(entries) - WINDOW // 4
         weighed = 0
         for entry in entries[:settled] if journal.by_kind["fault"] else ():
             if isinstance(entry, Fault):

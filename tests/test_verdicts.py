@@ -5,11 +5,12 @@ import pytest
 from benchmarks.day import write_day
 from ilinkcert.api import audit, certify
 from samples import build
-from samples.scenarios import collect
+from samples.scenarios import collect, on_behalf
 from samples.script import Script
 from samples.trader import ON_DEMAND, PRE_REGISTERED
-from samples.wire import CLIENT, EXCHANGE
+from samples.wire import CLIENT, EXCHANGE, write_pcap
 
+from . import traffic
 from .support import SAMPLES, errors, outcome, write
 
 ATS = '[interview]\norder_entry_modes = ["ats"]\n'
@@ -390,3 +391,12 @@ def test_orders_need_not_wait_for_each_others_acknowledgements(script, judge):
     client.answer(562, client.submit(529, MassActionScope=9, MarketSegmentID=99), MassActionResponse=1)
     test = outcome(judge(), "cgw/mass-action-segment")
     assert (test.verdict, test.steps[-1].not_checked) == ("pass", ["which orders were cancelled"])
+
+
+@pytest.mark.parametrize("skew_ms", [-20, 20])
+def test_clocks_apart_do_not_fail_a_test_of_two_sessions(skew_ms, tmp_path):
+    test = "cgw/cob-order-cancel"
+    client, exchange = traffic.directions(on_behalf.order_cancel_owner_first.script(PRE_REGISTERED).packets)
+    write_pcap(tmp_path / "out.pcap", client)
+    write_pcap(tmp_path / "in.pcap", traffic.delayed(exchange, skew_ms * 1_000_000))
+    assert outcome(certify(tmp_path, tests=test), test).verdict in ("pass", "inconclusive")

@@ -219,6 +219,10 @@ class Trial:
         latest = max(attempts, key=lambda attempt: max(map(serial_of, attempt.values()), default=0))
         if self.scene.blind:
             return Outcome("inconclusive", f"What the capture lacks may hold {lacking}.", plan, done, latest)
+        links = {link for link, _ in self.journal.last_messages()}
+        if len({atom.connection for atom in atoms}) > 1 and any(link.connection.skew for link in links):
+            reason = f"The files' clocks differ, so the order between connections, and with it {lacking}, is in doubt."
+            return Outcome("inconclusive", reason, plan, done, latest)
         if latest:
             unfinished = self._still_open(atoms, seen, latest)
         else:

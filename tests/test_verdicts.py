@@ -400,3 +400,16 @@ def test_clocks_apart_do_not_fail_a_test_of_two_sessions(skew_ms, tmp_path):
     write_pcap(tmp_path / "out.pcap", client)
     write_pcap(tmp_path / "in.pcap", traffic.delayed(exchange, skew_ms * 1_000_000))
     assert outcome(certify(tmp_path, tests=test), test).verdict in ("pass", "inconclusive")
+
+
+@pytest.mark.parametrize("named", [False, True])
+@pytest.mark.parametrize("lost", [4, 5], ids=["the request", "and its answer"])
+@pytest.mark.parametrize("play", ["uuid_reset_on_new_connection", "establish_rejected_by_old_primary"])
+def test_a_lost_opening_of_a_connection_may_hold_the_next_step(play, lost, named, judge):
+    scenario = next(each for each in collect("samples.scenarios") if each.play.__name__ == play)
+    script, test = scenario.script(PRE_REGISTERED), scenario.tests[0]
+    opening = max(index for index, packet in enumerate(script.packets) if packet.flags == "S")
+    del script.packets[opening : opening + lost]
+    result = judge(script, tests=[test] if named else [])
+    assert result.verdict == "incomplete"
+    assert outcome(result, test).verdict in ("inconclusive", "not_exercised")

@@ -188,6 +188,8 @@ def _has_loose_ends(journal: Journal) -> bool:
     resumed = next(iter(journal.by_kind["establish"]), None)
     if resumed and resumed.link is links[0] and not resumed.link.from_start and (resumed["NextSeqNo"] or 0) > 1:
         return True
+    if any(journal.headless_links().values()):
+        return True
     latest = {link.session: link for link in links}
     return any(link.joined_late or (link.cut_off and latest[link.session] is not link) for link in links)
 

@@ -76,3 +76,18 @@ class Journal:
 
         found: dict[tuple[Link, bool], Message] = self.once("last messages", work)
         return found
+
+    def headless_links(self) -> dict[str, list[Link]]:
+        """By client address, the connections whose handshake the capture lacks although it has an earlier one's."""
+
+        def work() -> dict[str, list[Link]]:
+            by_host: dict[str, list[Link]] = {}
+            for link in sorted({link for link, _ in self.last_messages()}, key=attrgetter("connection.opened_at")):
+                if link.from_start:
+                    by_host.setdefault(link.client.address, [])
+                elif link.client.address in by_host:
+                    by_host[link.client.address].append(link)
+            return by_host
+
+        found: dict[str, list[Link]] = self.once("headless links", work)
+        return found

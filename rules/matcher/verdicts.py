@@ -69,6 +69,13 @@ def _faulty_messages(errors: dict[Link, list[Fault]]) -> dict[Any, Fault]:
     return {fault.events[0]: fault for fault in faults if fault.rule.family != keep_alive.family.name}
 
 
+def _precedes_a_lost_opening(journal: Journal, event: Message | Moment) -> bool:
+    headless = journal.headless_links().get(event.link.client.address, ())
+    return any(
+        0 <= link.connection.opened_at - event.at <= _HORIZON_INTERVALS * event.link.patience for link in headless
+    )
+
+
 def is_near_a_hole(journal: Journal, link: Link, since: int, until: int) -> bool:
     """Whether the capture lost bytes of this Session and Firm, or of an unnamed session, between two times."""
     until += _HORIZON_INTERVALS * link.patience
@@ -255,7 +262,7 @@ class Trial:
 
     def _hidden_by(self, plan: Plan, done: int, attempt: Attempt) -> str | None:
         first, last = min(attempt.values(), key=serial_of), max(attempt.values(), key=serial_of)
-        if is_near_a_hole(self.journal, last.link, first.at, last.at):
+        if is_near_a_hole(self.journal, last.link, first.at, last.at) or _precedes_a_lost_opening(self.journal, last):
             return "Lost packets may hold"
         still_open = self._still_open(plan.drafts[-1].atoms, len(plan.drafts[done].atoms), attempt)
         return "The capture ends before" if still_open else None
@@ -280,7 +287,7 @@ class Trial:
 
     def provoked(self, refusal: Message) -> bool | None:
         """Whether a refusal is the one that this test provokes; None if the attempt is hidden before its end."""
-        hidden = False
+        hidden, benefit = False, self.named or _precedes_a_lost_opening(self.journal, refusal)
         for plan in self.plans:
             atoms = plan.drafts[-1].atoms
             for index, atom in enumerate(atoms):
@@ -289,7 +296,7 @@ class Trial:
                 attempts = islice(self.search.attempts(atoms, {index: refusal}), _ATTEMPTS_WEIGHED)
                 if any(self.fault_in(atoms, attempt) is None for attempt in attempts):
                     return True
-                least = atom.step if self.named else max(atom.step, self.test.recognised_at or self.total)
+                least = atom.step if benefit else max(atom.step, self.test.recognised_at or self.total)
                 for done in range(self.total - 1, least - 1, -1):
                     if found := list(islice(self.search.attempts(plan.drafts[done].atoms, {index: refusal}), 50)):
                         hidden |= any(self._hidden_by(plan, done, attempt) for attempt in found)

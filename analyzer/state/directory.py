@@ -28,6 +28,8 @@ class Directory:
         self._nameless: dict[bytes, Session] = {}
         self._routes: dict[bytes, deque[Connection]] = {}
         """For each route that has carried iLink 3, its latest connections, recognised or not."""
+        self._hosts: dict[str, deque[Link]] = {}
+        """For each client address, its latest iLink 3 connections."""
         self._used: set[tuple[bytes, int]] = set()
 
     def _segment(self, link: Link) -> str:
@@ -48,13 +50,12 @@ class Directory:
         link.session.links.append(link)
         route = link.client_stream.route
         self._routes.setdefault(route, deque(maxlen=_CONNECTIONS_REMEMBERED))
+        self._hosts.setdefault(link.client.address, deque(maxlen=_CONNECTIONS_REMEMBERED)).append(link)
         self._used.add((route, link.session.week))
         if self.footprint:
-            self.footprint.offered.add((route, link.session.week))
+            self.footprint.offered |= {(route, link.session.week), (link.client.address, link.session.week)}
         if not link.from_start:
             self._nameless[route] = link.session
-            if self.footprint:
-                self.footprint.offered.add((link.client.address, link.session.week))
 
     def identify(self, logon: Message) -> None:
         link, identity, uuid = logon.link, (logon["Session"] or "", logon["Firm"] or ""), logon["UUID"] or 0
@@ -70,7 +71,7 @@ class Directory:
             if link.session is not segments[segment]:
                 link.session.links.remove(link)
                 link.session, link.flow = segments[segment], None
-                link.session.links = [*(each for each in link.session.links if each.live), link][-8:]
+                link.session.links = [*(each for each in link.session.links if each.unfinished), link][-8:]
         session = link.session
         if logon.kind == "negotiate" and week > session.week:
             session.start_week(week, link)
@@ -109,8 +110,8 @@ class Directory:
         link, session = refusal.link, refusal.link.session
         if self.footprint:
             self.footprint.sought |= {(session.identity, session.week), (link.client.address, session.week)}
-        nameless = (each for each in self._nameless.values() if each.identity is None and each.week == session.week)
-        if any(other.client.address == link.client.address for each in nameless for other in each.links):
+        neighbours = (each.session for each in self._hosts[link.client.address])
+        if any(each.identity is None and each.week == session.week for each in neighbours):
             return True
         named = self.named.get(session.identity, {}).values() if session.identity else ()
         return any(each.week == session.week and _may_be_down(each, refusal) for each in named)

@@ -118,6 +118,11 @@ class Link:
         return self.closed is None and self.phase in (Phase.ESTABLISHED, Phase.UNKNOWN)
 
     @property
+    def unfinished(self) -> bool:
+        """Logged on or logging on, as far as the capture shows."""
+        return self.closed is None and self.phase not in (Phase.CONNECTED, Phase.TERMINATED)
+
+    @property
     def two_sided(self) -> bool:
         return self.client_stream.seen and self.client_stream.peer.seen
 

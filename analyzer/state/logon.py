@@ -67,8 +67,9 @@ class Logons:
             if not session.live:
                 session.flows, session.gaps = {}, []
             return
-        if any(other.live and not other.backup and other is not link for other in session.links):
-            self.ends_unseen(session, message.serial)
+        for other in session.links:
+            if other.unfinished and not other.backup and other is not link:
+                self.ends_unseen(other, message.serial)
         session.doubted |= self.directory.may_have_missed_a_connection(link)
         if uuid not in session.flows:
             self._fail_over(session, uuid, resumes_at)
@@ -89,10 +90,12 @@ class Logons:
         session.book.reconnected()
         session.doubted, session.logged_on_at = False, link.connection.opened_at
 
-    def ends_unseen(self, session: Session, serial: int) -> None:
+    def ends_unseen(self, link: Link, serial: int) -> None:
         """A connection has stopped without the capture showing its end, so its last messages may be missing too."""
-        session.doubted = True
-        for flow in session.flows.values():
+        link.session.doubted = True
+        if link.flow and not link.live:
+            link.flow.unused = False  # Its logon may have gone on.
+        for flow in link.session.flows.values():
             if not flow.unused:
                 flow.allow_rewind(serial)
 

@@ -248,8 +248,8 @@ class Tracker:
         link.cut_off = link.closed is None and not (link.last_exchange and link.last_exchange.kind == "terminate")
         self.observer.dropped(link)
         first = place_of(link.connection.first)
-        if link.live and not link.backup:
-            self.logons.ends_unseen(link.session, self.serial)
+        if link.unfinished and not link.backup:
+            self.logons.ends_unseen(link, self.serial)
         link.phase, link.calm_until = Phase.TERMINATED, 0
         streams = {"client": link.client_stream, "exchange": link.client_stream.peer}
         for side, stream in streams.items():

@@ -226,6 +226,20 @@ def the_capture_lacks_the_last_reports_of_a_connection(script):
 
 
 @spares("gap-not-recovered")
+def the_capture_lacks_a_connection_from_its_establishment_ack_on(script):
+    client = script.session()
+    client.negotiate()
+    client.negotiated()
+    client.establish()
+    with lost(script):
+        client.established()
+        client.acked(client.order())
+        client.logoff()
+    client.rebind()
+    client.idle(70)
+
+
+@spares("gap-not-recovered")
 def the_capture_lacks_the_recovery(script):
     client = trading(script)
     first = gap(client, 2)

@@ -532,6 +532,17 @@ def reaches_the_backup_early_after_a_logon_from_before_the_capture(script):
 
 
 @spares("logon-refused")
+def reaches_the_backup_early_and_the_capture_lacks_the_logon_of_the_primary(script):
+    client = script.session()
+    client.connect()
+    with lost(script):
+        client.logon()
+    working(client)
+    move_to_backup(client)
+    too_early_on_the_backup(client)
+
+
+@spares("logon-refused")
 def reaches_the_backup_early_and_the_capture_lacks_the_end_of_the_primary(script):
     client = trading(script)
     with lost(script):

@@ -19,11 +19,13 @@ from ilinkcert.analyzer.capture.packet import MAX_RECORD_BYTES
 from ilinkcert.analyzer.notes import Notes, Place
 from ilinkcert.analyzer.stream import lookahead, placing, tcp
 from ilinkcert.api import InputError, audit, certify, read_messages
+from samples.scenarios import collect
 from samples.script import Script
 from samples.wire import CLIENT, EXCHANGE, Connection
 
 from . import forms, traffic
 from .forms import COMPRESSORS, pcap, records
+from .rule_cases import Case
 from .support import errors
 from .test_capture_forms import MESSAGES, PACKETS, RECORDS, scripted, seen
 
@@ -436,3 +438,20 @@ def test_an_error_before_the_damage_stands_if_the_compression_is_sound(save):
     client.order(SenderID="NO SUCH ID")
     result = audit(save(gzip.compress(pcap(records(script.packets)) + b"\xff" * 100)))
     assert (result.verdict, [note.kind for note in result.notes]) == ("fail", ["unreadable-file"])
+
+
+@pytest.mark.parametrize(
+    ("play", "kept"),
+    [
+        ("reaches_the_backup_a_moment_before_its_promotion", 4),
+        ("recovers_on_the_promoted_host", 5),
+        ("the_standby_announces_zero_and_then_takes_over_without_a_gap", 5),
+        ("heartbeats_and_resumes_with_the_number_that_was_not_counted", 14),
+    ],
+)
+def test_the_lost_end_of_a_connection_is_not_held_against_the_next(play, kept, save):
+    script = Script()
+    next(case for case in collect("tests.rule_cases", Case) if case.play.__name__ == play).play(script)
+    first = traffic.connection_of(script.packets[0])
+    later = [packet for packet in script.packets[kept:] if traffic.connection_of(packet) != first]
+    assert errors(audit(save(pcap(records(script.packets[:kept] + later))))) == []

@@ -131,6 +131,8 @@ class Directory:
 def _may_be_down(session: Session, refusal: Message) -> bool:
     if refusal.at - (session.broke_off_at or 0) < _FAILOVER_NS or session.doubted:
         return True
+    if any(link.logon and not link.logon_reply for link in session.unfinished_besides(refusal.link)):
+        return True
     if refusal["ErrorCodes"] == BACKUP_BEFORE_PRIMARY and session.live:  # CME knows of an end that the capture lacks.
         return True
     return any(

@@ -35,6 +35,9 @@ class Logons:
             link.phase, link.negotiated, link.interval = Phase.NEGOTIATING, None, None
         else:
             link.phase, link.interval = Phase.ESTABLISHING, (message["KeepAliveInterval"] or 0) * SECOND // 1000
+            for other in link.session.unfinished_besides(link):
+                if other.flow and other.live:
+                    other.flow.allow_rewind(message.serial)
 
     def negotiated(self, message: Message) -> None:
         link, uuid = message.link, message["UUID"] or 0
@@ -67,9 +70,8 @@ class Logons:
             if not session.live:
                 session.flows, session.gaps = {}, []
             return
-        for other in session.links:
-            if other.unfinished and not other.backup and other is not link:
-                self.ends_unseen(other, message.serial)
+        for other in session.unfinished_besides(link):
+            self.ends_unseen(other, message.serial)
         session.doubted |= self.directory.may_have_missed_a_connection(link)
         if uuid not in session.flows:
             self._fail_over(session, uuid, resumes_at)
@@ -98,6 +100,7 @@ class Logons:
         for flow in link.session.flows.values():
             if not flow.unused:
                 flow.allow_rewind(serial)
+                flow.unapplied = None
 
     def _fail_over(self, session: Session, uuid: int, resumes_at: int | None, promoted: bool = False) -> None:
         """Carry on from the address that had this UUID. Only numbering that continues, or a promotion, proves it."""

@@ -69,6 +69,10 @@ class Session:
     def live(self) -> bool:
         return any(link.live and not link.backup for link in self.links)
 
+    def unfinished_besides(self, link: Link | None) -> list[Link]:
+        """Connections, standbys apart, that may have gone on where the capture lacks them."""
+        return [each for each in self.links if each.unfinished and not each.backup and each is not link]
+
     def latest_requests(self) -> Iterator[Message]:
         """Newest first."""
         return islice(reversed(self.recent), RECENT_REQUESTS)
@@ -101,7 +105,11 @@ class Session:
         """The other address was this same segment, which has failed over."""
         self.flows = other.flows | {uuid: flow for uuid, flow in self.flows.items() if flow.unused}
         self.gaps, self.book, self.protection = other.gaps, other.book, other.protection
-        self.doubted |= other.doubted or other.live
+        self.doubted |= other.doubted
+        for link in other.unfinished_besides(None):
+            self.doubted = True
+            if link.flow:
+                link.flow.unused = False
         other.flows, other.gaps, other.book, other.request, other.doubted = {}, [], Book(), None, True
         for link in other.links:
             link.flow, link.calm_until = None, 0

@@ -414,6 +414,17 @@ def sends_the_orders_again_under_new_numbers(script):
 
 
 @spares("not-applied-ignored")
+def the_capture_lacks_the_gap_fill_and_the_end_of_its_connection(script):
+    client = trading(script)
+    not_applied(client)
+    with lost(script):
+        client.sequence()
+        client.logoff()
+    client.rebind()
+    client.logoff()
+
+
+@spares("not-applied-ignored")
 def answers_with_a_gap_fill(script):
     client = trading(script)
     not_applied(client)

@@ -65,6 +65,9 @@ UNKNOWN = "unknown"
 OTHER = "other"
 """The kind of a template that only a user's schema has, or in which it departs from CME's. It is only decoded."""
 
+PARTY_REQUESTS = ("party-definition", "party-list-request")
+"""The business requests that have no party details of their own."""
+
 CREDENTIAL_FIELDS = ("HMACSignature", "AccessKeyID", "Credentials")
 
 

@@ -7,6 +7,7 @@ import click
 
 from ..api.extracting import extract
 from ..reports.terminal import Page
+from ..rules.overall import counted
 from ..rules.registry import RULES
 from .destination import STANDARD_OUTPUT, check_destination
 from .options import FILE, complete_tests, profile_option, reads_captures, tests_dir_option
@@ -15,10 +16,6 @@ from .screen import progress_bar, tell_notes
 
 def _complete_rules(context: click.Context, parameter: click.Parameter, typed: str) -> list[str]:
     return [id for id in RULES if id.startswith(typed)]
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'' if count == 1 else 's'}"
 
 
 @click.command("extract", short_help="Write a small pcap to send to CME or a vendor.")
@@ -55,11 +52,11 @@ def extract_command(output: str, **options: Any) -> None:
             output=sys.stdout.buffer if output == STANDARD_OUTPUT else output, **options, progress=progress
         )
     tell_notes(written.notes)
-    contents = f"{_counted(written.messages, 'message')} of {_counted(written.connections, 'connection')}"
+    contents = f"{counted(written.messages, 'message')} of {counted(written.connections, 'connection')}"
     credentials = "It holds the credentials." if options["keep_credentials"] else "Credentials are blanked."
     text = Page()
     text.add(
         f"Wrote {f'{written.subject} to ' if written.subject else ''}{output}: "
-        f"{contents} in {_counted(written.packets, 'packet')}. {' '.join([credentials, *written.remarks])}"
+        f"{contents} in {counted(written.packets, 'packet')}. {' '.join([credentials, *written.remarks])}"
     )
     click.echo(str(text), err=True, nl=False)

@@ -14,11 +14,11 @@ from ..reports.rendering import FORMAT_OF_SUFFIX, REPORT_FORMATS, render
 from ..reports.text_report import render_text
 from ..reports.wording import printable
 from ..rules.result import Result
+from .destination import STANDARD_OUTPUT
 from .main import EXIT_STATUS
 from .options import FILE, Command, complete_tests, profile_option, reads_captures, suite_option, tests_dir_option
 from .screen import page, progress_bar
 
-_STANDARD_OUTPUT = "-"
 _INPUT_OPTIONS = ("captures", "schema", "tests_dir", "profile", "keys", "instruments")
 
 
@@ -43,8 +43,8 @@ def _reports(command: Command) -> Command:
 def _destinations(outputs: tuple[str, ...], format: str | None) -> dict[str, str]:
     """--format decides for a single output; among several, it is for those whose suffix says nothing."""
     if len(outputs) <= 1 and format:
-        return {outputs[0] if outputs else _STANDARD_OUTPUT: format}
-    chosen = {path: FORMAT_OF_SUFFIX.get(Path(path).suffix.lower(), format) for path in outputs or (_STANDARD_OUTPUT,)}
+        return {outputs[0] if outputs else STANDARD_OUTPUT: format}
+    chosen = {path: FORMAT_OF_SUFFIX.get(Path(path).suffix.lower(), format) for path in outputs or (STANDARD_OUTPUT,)}
     for path, found in chosen.items():
         if found is None and Path(path).suffix:
             raise click.UsageError(f"{path}: give --format, or end the name in {', '.join(FORMAT_OF_SUFFIX)}")
@@ -57,19 +57,19 @@ def _run(
     destinations = _destinations(outputs, format)
     given = [options.get(name) for name in _INPUT_OPTIONS]
     inputs = [path for value in given for path in (value if isinstance(value, tuple) else [value])]
-    for path in destinations.keys() - {_STANDARD_OUTPUT}:
+    for path in destinations.keys() - {STANDARD_OUTPUT}:
         check_output(path, inputs)
     with progress_bar() as progress:
         result = judge(**options, summaries="html" in destinations.values(), progress=progress)
     for path, chosen in destinations.items():
-        if path != _STANDARD_OUTPUT:
+        if path != STANDARD_OUTPUT:
             with atomic(path) as file:
                 file.write(render(result, chosen, verbose).encode())
-    if destinations.get(_STANDARD_OUTPUT) == "text":
+    if destinations.get(STANDARD_OUTPUT) == "text":
         screen = page()
         sys.stdout.write(render_text(result, screen.width, screen.colour, verbose))
-    elif _STANDARD_OUTPUT in destinations:
-        sys.stdout.buffer.write(render(result, destinations[_STANDARD_OUTPUT]).encode())
+    elif STANDARD_OUTPUT in destinations:
+        sys.stdout.buffer.write(render(result, destinations[STANDARD_OUTPUT]).encode())
     else:
         click.echo(printable(f"{result.verdict.upper()}  {result.summary} See {', '.join(destinations)}."), err=True)
     sys.exit(EXIT_STATUS[result.verdict])

@@ -7,11 +7,9 @@ from ..analyzer.codes import CODE_FIELDS, UNLISTED
 from ..analyzer.kinds import KIND_OF
 from ..sbe.layout import Field, Group, Template
 from .figures import moment
-from .wording import shown
+from .wording import TIME_FIELDS, shown
 
 MAX_ENTRIES = 100
-
-_TIME_FIELDS = ("RequestTimestamp", "SendingTimeEpoch", "TransactTime")
 
 
 class Row(NamedTuple):
@@ -44,7 +42,7 @@ def _meaning(field: Field, value: Any) -> str:
         return ", ".join(name for bit, name in field.type.names if value >> int(bit) & 1)
     if field.type.is_enum:
         return dict(field.type.names).get(value, "not a listed value")
-    return moment(value) if field.name in _TIME_FIELDS and isinstance(value, int) and value > 0 else ""
+    return moment(value) if field.name in TIME_FIELDS and isinstance(value, int) and value > 0 else ""
 
 
 def _row(field: Field, values: dict[str, Any], marked: Collection[str]) -> Row:

@@ -9,11 +9,10 @@ from ..analyzer.message import Message, Shape
 from ..sbe.decoder import Lazy
 from ..sbe.layout import Field, Group
 from .spelling import Entries, Piece, compile_message, slot
-from .wording import printable, shown, timestamp
+from .wording import TIME_FIELDS, printable, shown, timestamp
 
 Meaning = Callable[[Any], str]
 
-_TIME_FIELDS = ("SendingTimeEpoch", "TransactTime", "RequestTimestamp", "RequestTime", "TransBkdTime", "DelayToTime")
 _STATES = {
     "0": "New",
     "4": "Cancelled",
@@ -44,7 +43,7 @@ def _meaning(field: Field, kind: str) -> Meaning | None:
         return lambda value: names.get(value, "not in the schema")
     if field.name in ("OrdStatus", "ExecType"):
         return lambda value: _STATES.get(value, "")
-    if field.name in _TIME_FIELDS and field.type.code == "Q":
+    if field.name in TIME_FIELDS and field.type.code == "Q":
         return lambda time_ns: timestamp(time_ns) if time_ns else ""
     return None
 

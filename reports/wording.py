@@ -13,6 +13,7 @@ VERDICT_WORDS = {
     "not_exercised": "not exercised",
     "not_applicable": "not applicable",
 }
+TIME_FIELDS = ("SendingTimeEpoch", "TransactTime", "RequestTimestamp", "RequestTime", "TransBkdTime", "DelayToTime")
 NOT_A_CERTIFICATE = "This is an independent self-check, not CME's certificate."
 
 

@@ -243,15 +243,13 @@ class Numbering:
             session.request = None
         write_off(session)
 
-    def _end_request(self, message: Message, request: Request) -> list[Gap]:
-        """Returns the gaps that the replay has left holes in."""
+    def _end_request(self, message: Message, request: Request) -> None:
         session = message.link.session
         session.request, session.replay_at = None, message.at
         unfilled = [gap for gap in session.gaps if gap.flow is request.flow and gap.missing.overlaps(request.numbers)]
         if unfilled:
             size = sum(gap.missing.count_within(request.numbers) for gap in unfilled)
             self._announce(Moment.GAP, message, size, "left out of a replay")
-        return unfilled
 
 
 def write_off(session: Session) -> None:

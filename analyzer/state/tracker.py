@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from ..capture.packet import FILE, SECOND, Segment, place_of
-from ..kinds import UNKNOWN
+from ..kinds import PARTY_REQUESTS, UNKNOWN
 from ..message import Message, Moment
 from ..notes import Notes, Place
 from ..stream.connection import Connection, Stream
@@ -19,7 +19,6 @@ from .parties import Parties
 from .updates import UPDATES
 
 _LOGON_REQUESTS = ("negotiate", "establish")
-_NOT_ORDERS = ("party-definition", "party-list-request")
 _NOTABLE_SKEW_NS = SECOND // 10
 
 
@@ -91,7 +90,7 @@ class Tracker:
             else:
                 self._unusual(message)
             link.session.recent.append(message)
-            if link.definitions and shape.kind not in _NOT_ORDERS:
+            if link.definitions and shape.kind not in PARTY_REQUESTS:
                 message.definitions, link.definitions = link.definitions, []
             if update := UPDATES.get(shape.kind):
                 update(link.session.book, message)

@@ -2,6 +2,7 @@
 
 import re
 
+from ...analyzer.kinds import PARTY_REQUESTS
 from ...analyzer.message import Message
 from ...analyzer.state.orders import Order
 from ...analyzer.state.parties import PARTY_ID, party_ids
@@ -122,7 +123,7 @@ _SIDES_OF_A_CROSS = 2
 _SELF_MATCH_DIGITS = 7
 
 
-@family.after(lambda shape: client_business(shape) and shape.kind not in ("party-definition", "party-list-request"))
+@family.after(lambda shape: client_business(shape) and shape.kind not in PARTY_REQUESTS)
 def _on_demand_pair(judge: Judge, message: Message) -> None:
     (party_id,) = PARTY_ID[message.shape](message.raw)
     definitions = message.definitions

@@ -4,7 +4,14 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from ...analyzer.kinds import CLIENT_KINDS, CREDENTIAL_FIELDS, EITHER_KINDS, EXCHANGE_KINDS, FIRST_BUSINESS_TEMPLATE
+from ...analyzer.kinds import (
+    CLIENT_KINDS,
+    CREDENTIAL_FIELDS,
+    EITHER_KINDS,
+    EXCHANGE_KINDS,
+    FIRST_BUSINESS_TEMPLATE,
+    PARTY_REQUESTS,
+)
 from ...analyzer.message import Moment
 from ...sbe.inputs import suggestion
 from .conditions import SELF, Condition, Reference, check_name, parse_conditions
@@ -16,9 +23,8 @@ MAX_PLANS = 64
 ANY_PARTY = "any"
 """A party that may or may not be one of the others."""
 
-_NOT_ORDERS = ("party-definition", "party-list-request")
 _REQUESTS = [
-    kind for kind, ids in CLIENT_KINDS.items() if ids[0] >= FIRST_BUSINESS_TEMPLATE and kind not in _NOT_ORDERS
+    kind for kind, ids in CLIENT_KINDS.items() if ids[0] >= FIRST_BUSINESS_TEMPLATE and kind not in PARTY_REQUESTS
 ]
 _REPORTS = [kind for kind, ids in EXCHANGE_KINDS.items() if ids[0] >= FIRST_BUSINESS_TEMPLATE]
 KIND_SETS = {"any-report": [kind for kind in _REPORTS if kind != "party-definition-ack"]}

@@ -44,19 +44,18 @@ LOGON_REJECTS = _table(
         23: "TradingSystemName is not printable",
         24: "TradingSystemVersion is not printable",
         25: "TradingSystemVendor is not printable",
-        27: "the backup gateway was used before the primary",
         28: "Negotiate went to the backup gateway while the primary was established",
     },
     unclear={
         10: "this Session and Firm may not use this port",
         16: "queued split messages were dropped at a disconnect",
         17: "the queue of split messages is full",
+        27: "the backup gateway was used before the primary",
     },
     elsewhere={1: "CME's authentication service timed out"},
     rate={15: "too many messages"},
 )
-BACKUP_BEFORE_PRIMARY = 27
-WRONG_GATEWAY = (BACKUP_BEFORE_PRIMARY, 28)
+NEGOTIATE_ON_BACKUP = 28
 
 TERMINATES = _table(
     client={

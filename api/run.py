@@ -13,6 +13,7 @@ from ..analyzer.selection import Selection, When
 from ..analyzer.state.footprint import Footprint
 from ..analyzer.state.link import Link, Settings
 from ..analyzer.state.tracker import Observer
+from ..analyzer.stream.connection import Connection
 from ..analyzer.summary import MAX_SUMMARIES, SessionSummary, Summarizer
 from ..rules.profile import Profile
 from ..sbe.catalog import Catalog
@@ -140,6 +141,10 @@ class _Observers(Observer):
     def dropped(self, link: Link) -> None:
         for observer in (self.judge, *self.others):
             observer.dropped(link)
+
+    def remnant(self, connection: Connection) -> None:
+        for observer in self.others:
+            observer.remnant(connection)
 
 
 class Reading:

@@ -2,76 +2,22 @@
 
 import os
 from collections import defaultdict
-from collections.abc import Callable
-from contextlib import contextmanager
-from functools import cache, partial
-from pathlib import Path
+from functools import cache
 from random import Random
-from tempfile import TemporaryDirectory
-from typing import NamedTuple
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ilinkcert.analyzer.codes import WRONG_GATEWAY
-from ilinkcert.api import InputError, audit, certify, read_messages
-from ilinkcert.rules.registry import RULES
-from samples.scenarios import collect
-from samples.script import Script
+from ilinkcert.api import InputError, audit, read_messages
 
 from . import forms, traffic
-from .rule_cases import Case
-from .support import ENGINES, SAMPLES, write
+from .losses import blame, blame_when_whole
+from .sources import CORRECT, FAULTY, certified, one_file, saved
 
 EXAMPLES = int(os.environ.get("ILINKCERT_EXAMPLES", 20))
 """For each property. Raise it to explore."""
 MAX_PACKETS = 400
-REFUSALS = [rule.id for rule in RULES.values() if rule.refusal]
-FAULTLESS_ENGINES = ("v5-clean", "v9-clean", "v8-basic", "v9-recovery", "notapplied-replay", "gap-2600", "week-start")
-
-
-class Source(NamedTuple):
-    name: str
-    play: Callable[[], list]
-    suite: str | None = None
-    profile: str | None = None
-
-    def __repr__(self):
-        return self.name
-
-
-def scenarios(package):
-    return [
-        Source(
-            f"{package}:{each.play.__name__}:{format}",
-            cache(lambda each=each, format=format: each.script(format).packets),
-            each.tests[0].partition("/")[0],
-        )
-        for each in collect(package)
-        for format in each.formats
-    ]
-
-
-def rule_cases(trips):
-    def play(case):
-        case.play(script := Script())
-        return script.packets
-
-    cases = (case for case in collect("tests.rule_cases", Case) if case.trips is trips)
-    return [
-        Source(f"{case.rule}:{case.play.__name__}", cache(partial(play, case)), None, case.profile) for case in cases
-    ]
-
-
-def engines(faultless):
-    paths = [path for path in sorted(ENGINES.glob("*.pcap")) if "." not in path.stem]
-    chosen = [path for path in paths if path.stem.endswith(FAULTLESS_ENGINES) is faultless]
-    return [Source(path.stem, cache(partial(traffic.from_capture, path))) for path in chosen]
-
-
-CORRECT = [scenarios("samples.scenarios"), rule_cases(trips=False), engines(faultless=True)]
-FAULTY = [scenarios("tests.wrong"), rule_cases(trips=True), engines(faultless=False)]
 
 
 def among(families):
@@ -80,21 +26,6 @@ def among(families):
 
 
 randoms = st.integers(0, 1 << 32).map(Random)
-
-
-@contextmanager
-def saved(source, files):
-    """The files' folder, and the options to judge it with."""
-    with TemporaryDirectory() as scratch:
-        (folder := Path(scratch, "captures")).mkdir()
-        for number, data in enumerate(files):
-            (folder / f"{number}.pcap").write_bytes(data)
-        yield folder, {"profile": source.profile and write(Path(scratch, "profile.toml"), source.profile)}
-
-
-def verdicts(source, folder, options):
-    certified = certify(folder, suite=source.suite, instruments=SAMPLES / "instruments.csv", **options)
-    return audit(folder, **options), certified
 
 
 def outcome(source, files):
@@ -106,17 +37,13 @@ def outcome(source, files):
                 streams[message.link.client.port, message.direction].append(message.raw)
         except InputError:
             return None
-        audited, certified = verdicts(source, folder, options)
-    tests = {test.id: test.verdict for test in certified.tests if "split-message" not in test.id}
+        audited, judged = audit(folder, **options), certified(source, folder, options)
+    tests = {test.id: test.verdict for test in judged.tests if "split-message" not in test.id}
     findings = [
         sorted((each.rule, each.severity, each.count) for each in result.findings if each.rule != "message-split")
-        for result in (audited, certified)
+        for result in (audited, judged)
     ]
     return {"audit": audited.verdict, "findings": findings, "tests": tests, "streams": dict(streams)}
-
-
-def one_file(packets):
-    return [forms.pcap(forms.records(packets))]
 
 
 @cache
@@ -221,40 +148,6 @@ LOSSES = {
         dropped(resegmented(packets, random), random), random
     ),
 }
-
-
-def talking(packets):
-    return {traffic.connection_of(packet) for packet in packets if packet.payload}
-
-
-def is_about_the_wrong_gateway(finding):
-    codes = (each.fields.get("ErrorCodes") for each in finding.evidence + finding.context)
-    return finding.rule == "logon-refused" and any(code in WRONG_GATEWAY for code in codes)
-
-
-def blame(source, packets):
-    """Only the connections before and after it can excuse a logon at the wrong gateway. With one gone, nothing can."""
-    undecidable = talking(packets) != talking(source.play())
-    with saved(source, one_file(packets)) as (folder, options):
-        try:
-            results = dict(zip(("audit", "certify"), verdicts(source, folder, options), strict=True))
-        except InputError as error:
-            assert "no iLink 3 message" in str(error)
-            return set()
-    return {("test", test.id) for test in results["certify"].tests if test.verdict == "fail"} | {
-        (command, finding.rule)
-        for command, result in results.items()
-        for finding in result.findings
-        if finding.severity == "error" and not (undecidable and is_about_the_wrong_gateway(finding))
-    }
-
-
-@cache
-def blame_when_whole(source):
-    """An audit counts the refusals that AutoCert+ provokes, and a near miss of one rule may fail some test."""
-    found = blame(source, source.play())
-    audited = {("audit", rule) for rule in REFUSALS}
-    return found | audited if found & audited else found
 
 
 @pytest.mark.parametrize("loss", LOSSES)

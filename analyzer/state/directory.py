@@ -7,7 +7,6 @@ is a session of its own, unless the profile joins two, or one takes over from an
 from collections import deque
 
 from ..capture.packet import SECOND
-from ..codes import BACKUP_BEFORE_PRIMARY
 from ..message import Message
 from ..stream.connection import Connection
 from .footprint import Footprint, History
@@ -93,7 +92,7 @@ class Directory:
         self.footprint.offered.update(stream.flow for stream in connection.streams)
         if connection.initiator is None:
             self.footprint.sought.update(stream.flow for stream in connection.streams)
-        if not _is_explained(connection):
+        if not is_explained(connection):
             self.footprint.sought.update((stream.route, week) for stream in connection.streams)
         if connection.link and (session := connection.link.session).leans_on_past and session.identity:
             self.footprint.sessions[session.identity, session.segment].leans_on_past = True
@@ -114,7 +113,8 @@ class Directory:
         if any(each.identity is None and each.week == session.week for each in neighbours):
             return True
         named = self.named.get(session.identity, {}).values() if session.identity else ()
-        return any(each.week == session.week and _may_be_down(each, refusal) for each in named)
+        current = [each for each in named if each.week == session.week]
+        return not any(each.live for each in current) or any(_may_be_down(each, refusal) for each in current)
 
     def may_have_missed_a_connection(self, link: Link) -> bool:
         """Whether traces of another connection, which may have been this session's, lie between its two logons."""
@@ -123,7 +123,7 @@ class Directory:
             each is not link.connection
             and each.opened_at > session.logged_on_at
             and week_of(each.opened_at) == session.week
-            and not _is_explained(each)
+            and not is_explained(each)
             for each in self._routes[link.client_stream.route]
         )
 
@@ -133,14 +133,12 @@ def _may_be_down(session: Session, refusal: Message) -> bool:
         return True
     if any(link.logon and not link.logon_reply for link in session.unfinished_besides(refusal.link)):
         return True
-    if refusal["ErrorCodes"] == BACKUP_BEFORE_PRIMARY and session.live:  # CME knows of an end that the capture lacks.
-        return True
     return any(
         link.live and link.last_exchange and link.outlasts(1, link.last_exchange, refusal) for link in session.links
     )
 
 
-def _is_explained(connection: Connection) -> bool:
+def is_explained(connection: Connection) -> bool:
     if connection.link:
         return connection.link.session.identity is not None
     return connection.initiator is not None and connection.closed_at is not None and not connection.holes

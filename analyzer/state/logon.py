@@ -1,7 +1,7 @@
 """Following Negotiate, Establish and Terminate, and what a logon announces."""
 
 from ..capture.packet import SECOND
-from ..codes import WRONG_GATEWAY
+from ..codes import NEGOTIATE_ON_BACKUP
 from ..message import Message
 from .directory import Directory
 from .flow import Flow
@@ -51,9 +51,8 @@ class Logons:
 
     def refused(self, message: Message) -> None:
         link = message.link
-        link.follows_an_outage = message["ErrorCodes"] in WRONG_GATEWAY and self.directory.may_have_had_an_outage(
-            message
-        )
+        if message["ErrorCodes"] == NEGOTIATE_ON_BACKUP:
+            link.follows_an_outage = self.directory.may_have_had_an_outage(message)
         if link.phase is not Phase.ESTABLISHED:
             link.phase, link.logon_reply = Phase.CONNECTED, message
 

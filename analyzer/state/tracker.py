@@ -7,7 +7,7 @@ from ..kinds import PARTY_REQUESTS, UNKNOWN
 from ..message import Message, Moment
 from ..notes import Notes, Place
 from ..stream.connection import Connection, Stream
-from .directory import Directory
+from .directory import Directory, is_explained
 from .footprint import Footprint
 from .link import Link, Phase, Settings
 from .logon import Logons
@@ -34,6 +34,9 @@ class Observer:
 
     def dropped(self, link: Link) -> None:
         """The capture has nothing more of this connection."""
+
+    def remnant(self, connection: Connection) -> None:
+        """The capture has only part of a TCP connection, and no iLink 3 message of it."""
 
 
 class Tracker:
@@ -276,6 +279,8 @@ class Tracker:
             label = " to ".join(str(stream.source) for stream in connection.streams)
             kind = "snap-length" if lost[1] else "capture-gap"
             self.notes.add(kind, label, "no whole message of this connection was captured", place_of(lost[0]))
+        if not is_explained(connection):
+            self.observer.remnant(connection)
         self.directory.leave(connection)
 
 

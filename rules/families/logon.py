@@ -1,7 +1,7 @@
 """Negotiate, Establish and Terminate."""
 
 from ...analyzer.capture.packet import FILE, SECOND
-from ...analyzer.codes import LOGON_REJECTS, SILENT_PEER, TERMINATES, UNLISTED, WRONG_GATEWAY, Cause
+from ...analyzer.codes import LOGON_REJECTS, NEGOTIATE_ON_BACKUP, SILENT_PEER, TERMINATES, UNLISTED, Cause
 from ...analyzer.message import Message
 from ...analyzer.state.link import Phase
 from ..judge import Judge
@@ -164,7 +164,7 @@ def _refused(judge: Judge, message: Message) -> None:
     words, cause = LOGON_REJECTS.get(code, UNLISTED)
     if cause not in (Cause.CLIENT, Cause.UNCLEAR) or _explained(judge, message):
         return
-    around_failover = code in WRONG_GATEWAY and (link.logon is None or link.follows_an_outage)
+    around_failover = code == NEGOTIATE_ON_BACKUP and (link.logon is None or link.follows_an_outage)
     severity = WARNING if cause is Cause.UNCLEAR or around_failover else ERROR
     actual = code_in_words(message, code, words)
     judge.report(LOGON_REFUSED, message, "an accepted logon", actual, link.logon, topic=str(code), severity=severity)

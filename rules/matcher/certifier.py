@@ -1,29 +1,33 @@
 """Records a run, and judges a suite's tests on it."""
 
 import gc
+from collections import deque
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 
 from ...analyzer.message import Message, Moment
 from ...analyzer.state.tracker import Observer
+from ...analyzer.stream.connection import Connection
 from ..families.cme_word import RATE_LIMIT_HIT
 from ..instruments import Instrument
 from ..judge import Fault
 from ..profile import FORMATS, Profile
 from ..result import TestResult
 from ..rule import ERROR, WARNING
+from .blind_spots import has_loose_ends, is_near_a_hole
 from .definition import Test
 from .journal import Entry, Journal, marks_of
 from .presentation import Judged, present
 from .search import Pool
 from .suite import Suite
-from .verdicts import Scene, Trial, is_near_a_hole
+from .verdicts import Scene, Trial
 from .when import Answers, holds, in_words
 
 WINDOW = 600_000
 """The journal holds this many entries, and then keeps only the last quarter. An attempt must fit in that."""
 _SAMPLE = 3000
 _REFUSALS_WEIGHED = 200
+_REMNANTS_KEPT = 20_000
 _RANK = {"pass": 3, "fail": 2, "inconclusive": 1, "not_exercised": 0}
 
 
@@ -56,6 +60,9 @@ class Certifier(Observer):
         self.marks: dict[Message, tuple[str, ...]] = {}
         self.undecided = 0
         """Refusals that may belong to a test whose other steps the capture hides."""
+        self._remnants: deque[Connection] = deque(maxlen=_REMNANTS_KEPT)
+        self._blind = False
+        """Whether the capture's own faults may hide any message."""
         self._best: dict[str, dict[str | None, Judged]] = {test.id: {} for test in tests}
 
     def before(self, message: Message) -> None:
@@ -65,10 +72,13 @@ class Certifier(Observer):
     def moment(self, moment: Moment) -> None:
         self.after(moment)
 
+    def remnant(self, connection: Connection) -> None:
+        self._remnants.append(connection.outline())
+
     def after(self, entry: Entry) -> None:
         self.entries.append(entry)
         if len(self.entries) >= WINDOW:
-            self._judge(end_at=None, blind=False)
+            self._judge(end_at=None)
             gc.collect()  # A journal and its indexes refer to each other.
 
     def _formats_of(self, test: Test, journal: Journal) -> Sequence[str]:
@@ -85,16 +95,16 @@ class Certifier(Observer):
         formats: list[str] = journal.once("formats", seen)
         return formats
 
-    def _judge(self, end_at: int | None, blind: bool) -> None:
+    def _judge(self, end_at: int | None) -> None:
         entries = self.entries
-        journal = Journal(entries, self.marks, self.profile, self.instruments)
+        journal = Journal(entries, self.marks, self.profile, self.instruments, self._remnants)
         sample = (
             journal
             if len(entries) <= _SAMPLE
             else Journal(entries[:_SAMPLE], self.marks, self.profile, self.instruments)
         )
-        mid_stream = bool(self.named) and _has_loose_ends(journal)
-        scene = Scene(journal, sample, self.answers, end_at, blind or mid_stream or bool(journal.by_kind[Moment.HOLE]))
+        self._blind |= bool(self.named and (journal.by_kind[Moment.HOLE] or has_loose_ends(journal)))
+        scene = Scene(journal, sample, self.answers, end_at)
         trials = []
         for test in self.tests:
             best = self._best[test.id]
@@ -139,11 +149,12 @@ class Certifier(Observer):
         self.on_fault(fault)
 
     def finish(self, blind: bool) -> list[TestResult]:
-        self._judge(max((entry.at for entry in self.entries[-100:] if not isinstance(entry, Fault)), default=0), blind)
+        self._judge(max((entry.at for entry in self.entries[-100:] if not isinstance(entry, Fault)), default=0))
+        self._blind |= blind
         return [self._result(test) for test in self.tests]
 
     def _result(self, test: Test) -> TestResult:
-        by_format = self._best[test.id]
+        by_format = {key: _doubted(each) if self._blind else each for key, each in self._best[test.id].items()}
         passed = [format for format, judged in by_format.items() if judged.verdict == "pass"]
         needs_all = any(format in test.formats for format in self.profile.choices("party_details"))
         lacking = {format: judged for format, judged in by_format.items() if format not in passed}
@@ -182,16 +193,13 @@ class Certifier(Observer):
         )
 
 
-def _has_loose_ends(journal: Journal) -> bool:
-    """Whether a connection's start or end is missing, so that messages may be missing too with no hole to show it."""
-    links = sorted({link for link, _ in journal.last_messages()}, key=lambda link: link.connection.opened_at)
-    resumed = next(iter(journal.by_kind["establish"]), None)
-    if resumed and resumed.link is links[0] and not resumed.link.from_start and (resumed["NextSeqNo"] or 0) > 1:
-        return True
-    if any(journal.headless_links().values()):
-        return True
-    latest = {link.session: link for link in links}
-    return any(link.joined_late or (link.cut_off and latest[link.session] is not link) for link in links)
+def _doubted(judged: Judged) -> Judged:
+    """A step is not surely missing from a capture that lacks packets."""
+    if judged.verdict != "fail" or judged.decisive:
+        return judged
+    steps = [replace(step, status="inconclusive") if step.status == "fail" else step for step in judged.steps]
+    reason = f"What the capture lacks may hold step {judged.done + 1}."
+    return judged._replace(verdict="inconclusive", reason=reason, steps=steps)
 
 
 def _rank(judged: Judged) -> tuple[bool, bool, int, int]:

@@ -9,6 +9,7 @@ from ...analyzer.message import Message, Moment
 from ...analyzer.state.link import Link
 from ...analyzer.state.logon import PRIMARY
 from ...analyzer.state.numbering import asked_for
+from ...analyzer.stream.connection import Connection
 from ..instruments import Instrument
 from ..judge import Fault
 from ..profile import Profile
@@ -44,7 +45,9 @@ class Journal:
         marks: dict[Message, tuple[str, ...]],
         profile: Profile,
         instruments: dict[int, Instrument],
+        remnants: Iterable[Connection] = (),
     ) -> None:
+        self.remnants = remnants
         self.marks = marks
         self.profile = profile
         self.instruments = instruments
@@ -77,17 +80,13 @@ class Journal:
         found: dict[tuple[Link, bool], Message] = self.once("last messages", work)
         return found
 
-    def headless_links(self) -> dict[str, list[Link]]:
-        """By client address, the connections whose handshake the capture lacks although it has an earlier one's."""
+    def links(self) -> list[Link]:
+        """In the order of their opening."""
 
-        def work() -> dict[str, list[Link]]:
-            by_host: dict[str, list[Link]] = {}
-            for link in sorted({link for link, _ in self.last_messages()}, key=attrgetter("connection.opened_at")):
-                if link.from_start:
-                    by_host.setdefault(link.client.address, [])
-                elif link.client.address in by_host:
-                    by_host[link.client.address].append(link)
-            return by_host
+        def work() -> list[Link]:
+            return sorted(
+                dict.fromkeys(link for link, _ in self.last_messages()), key=attrgetter("connection.opened_at")
+            )
 
-        found: dict[str, list[Link]] = self.once("headless links", work)
+        found: list[Link] = self.once("links", work)
         return found

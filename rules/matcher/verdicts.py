@@ -1,6 +1,5 @@
 """From the attempts that the search finds to one test's verdict in one format."""
 
-from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
@@ -13,14 +12,13 @@ from ..families import keep_alive
 from ..judge import Fault
 from ..result import TestVerdict
 from ..rule import ERROR
+from .blind_spots import HORIZON_INTERVALS, follows_a_connection, is_near_a_hole, precedes_a_lost_opening
 from .definition import Plan, Test
 from .journal import Journal, serial_of
 from .plan import Atom
 from .search import Attempt, Search
 from .when import Answers
 
-_HORIZON_INTERVALS = 3
-"""An attempt that has stood still for this many keep-alive intervals is over."""
 _ATTEMPTS_WEIGHED = 2000
 
 
@@ -47,8 +45,6 @@ class Scene:
     answers: Answers
     end_at: int | None
     """When the capture ends; None if more follows."""
-    blind: bool
-    """Whether the capture's own faults may hide any message."""
 
 
 def errors_of(journal: Journal) -> dict[Link, list[Fault]]:
@@ -67,25 +63,6 @@ def _faulty_messages(errors: dict[Link, list[Fault]]) -> dict[Any, Fault]:
     """The message that ends a silence is cited for it, but has no fault of its own."""
     faults = (fault for faults in errors.values() for fault in reversed(faults))
     return {fault.events[0]: fault for fault in faults if fault.rule.family != keep_alive.family.name}
-
-
-def _precedes_a_lost_opening(journal: Journal, event: Message | Moment) -> bool:
-    headless = journal.headless_links().get(event.link.client.address, ())
-    return any(
-        0 <= link.connection.opened_at - event.at <= _HORIZON_INTERVALS * event.link.patience for link in headless
-    )
-
-
-def is_near_a_hole(journal: Journal, link: Link, since: int, until: int) -> bool:
-    """Whether the capture lost bytes of this Session and Firm, or of an unnamed session, between two times."""
-    until += _HORIZON_INTERVALS * link.patience
-    holes: list[Moment] = journal.once("holes", lambda: sorted(journal.by_kind[Moment.HOLE], key=lambda hole: hole.at))
-    for hole in islice(holes, bisect_left(holes, since, key=lambda hole: hole.at), None):
-        if hole.at > until:
-            break
-        if hole.link.session.identity in (None, link.session.identity):
-            return True
-    return False
 
 
 class Trial:
@@ -224,19 +201,17 @@ class Trial:
             seen += 1  # Part of the next step has happened.
         attempts = islice(self.search.attempts(atoms[:seen]), _ATTEMPTS_WEIGHED)
         latest = max(attempts, key=lambda attempt: max(map(serial_of, attempt.values()), default=0))
-        if self.scene.blind:
-            return Outcome("inconclusive", f"What the capture lacks may hold {lacking}.", plan, done, latest)
-        links = {link for link, _ in self.journal.last_messages()}
-        if len({atom.connection for atom in atoms}) > 1 and any(link.connection.skew for link in links):
+        links, connections = self.journal.links(), len({atom.connection for atom in atoms})
+        if connections > 1 and any(link.connection.skew for link in links):
             reason = f"The files' clocks differ, so the order between connections, and with it {lacking}, is in doubt."
             return Outcome("inconclusive", reason, plan, done, latest)
-        if latest:
-            unfinished = self._still_open(atoms, seen, latest)
-        else:
-            unfinished = any(link.cut_off for link, _ in self.journal.last_messages())
+        unfinished = self._still_open(atoms, seen, latest) if latest else any(link.cut_off for link in links)
         neglected = atoms[seen].from_client and self._had_its_chance(latest)
         if unfinished and not neglected and not self._took_the_alternative(plan, done, latest):
             return Outcome("inconclusive", f"The capture ends before {lacking}.", plan, done, latest)
+        if len(links) < connections and follows_a_connection(self.journal):
+            reason = f"The capture begins after an earlier connection, which may hold {lacking}."
+            return Outcome("inconclusive", reason, plan, done, latest)
         return Outcome(
             "fail", f"This capture is named as a run of the test, and it lacks {lacking}.", plan, done, latest
         )
@@ -249,7 +224,7 @@ class Trial:
         last, end_at = max(attempt.values(), key=serial_of), self.scene.end_at
         if end_at is None or any(isinstance(event, Moment) and event.over for event in attempt.values()):
             return False
-        recent = end_at - last.at <= _HORIZON_INTERVALS * last.link.patience
+        recent = end_at - last.at <= HORIZON_INTERVALS * last.link.patience
         sharing = [attempt[index].link for index in range(seen) if atoms[index].connection == atoms[seen].connection]
         if sharing:
             return bool(sharing[0].cut_off and (self.named or recent))
@@ -262,7 +237,7 @@ class Trial:
 
     def _hidden_by(self, plan: Plan, done: int, attempt: Attempt) -> str | None:
         first, last = min(attempt.values(), key=serial_of), max(attempt.values(), key=serial_of)
-        if is_near_a_hole(self.journal, last.link, first.at, last.at) or _precedes_a_lost_opening(self.journal, last):
+        if is_near_a_hole(self.journal, last.link, first.at, last.at) or precedes_a_lost_opening(self.journal, last):
             return "Lost packets may hold"
         still_open = self._still_open(plan.drafts[-1].atoms, len(plan.drafts[done].atoms), attempt)
         return "The capture ends before" if still_open else None
@@ -287,7 +262,7 @@ class Trial:
 
     def provoked(self, refusal: Message) -> bool | None:
         """Whether a refusal is the one that this test provokes; None if the attempt is hidden before its end."""
-        hidden, benefit = False, self.named or _precedes_a_lost_opening(self.journal, refusal)
+        hidden, benefit = False, self.named or precedes_a_lost_opening(self.journal, refusal)
         for plan in self.plans:
             atoms = plan.drafts[-1].atoms
             for index, atom in enumerate(atoms):

@@ -1,0 +1,84 @@
+"""Where a test's messages may be missing from the capture."""
+
+from bisect import bisect_left
+from collections.abc import Hashable, Iterator
+from itertools import islice
+
+from ...analyzer.message import Event, Moment
+from ...analyzer.state.link import Link
+from ...analyzer.stream.connection import Endpoint
+from .journal import Journal
+
+HORIZON_INTERVALS = 3
+"""An attempt that has stood still for this many keep-alive intervals is over."""
+
+
+def is_near_a_hole(journal: Journal, link: Link, since: int, until: int) -> bool:
+    """Whether the capture lost bytes of this Session and Firm, or of an unnamed session, between two times."""
+    until += HORIZON_INTERVALS * link.patience
+    holes: list[Moment] = journal.once("holes", lambda: sorted(journal.by_kind[Moment.HOLE], key=lambda hole: hole.at))
+    for hole in islice(holes, bisect_left(holes, since, key=lambda hole: hole.at), None):
+        if hole.at > until:
+            break
+        if hole.link.session.identity in (None, link.session.identity):
+            return True
+    return False
+
+
+def _ties(client: Endpoint, gateway: Endpoint) -> set[Hashable]:
+    """A Session ID has one port at every gateway, and a gateway serves nothing else unless it is on loopback."""
+    by_port: set[Hashable] = {(end.address, gateway.port) for end in (client, gateway)}
+    return by_port if client.address == gateway.address else by_port | {(client.address, gateway.address)}
+
+
+def _lost_openings(journal: Journal) -> dict[Hashable, list[int]]:
+    """When connections appear whose first messages may be missing, under whatever ties them to others."""
+
+    def work() -> dict[Hashable, list[int]]:
+        found: dict[Hashable, list[int]] = {}
+        for link in journal.links():
+            if link.from_start:
+                found.setdefault(link.client.address, [])
+            elif link.client.address in found:
+                found[link.client.address].append(link.connection.opened_at)
+        for remnant in journal.remnants:
+            one, other = (stream.source for stream in remnant.streams)
+            for tie in _ties(one, other) | _ties(other, one):
+                found.setdefault(tie, []).append(remnant.opened_at)
+        return found
+
+    found: dict[Hashable, list[int]] = journal.once("lost openings", work)
+    return found
+
+
+def _lost_openings_beside(journal: Journal, link: Link) -> Iterator[int]:
+    openings = _lost_openings(journal)
+    for tie in _ties(link.client, link.gateway) | {link.client.address}:
+        yield from openings.get(tie, ())
+
+
+def precedes_a_lost_opening(journal: Journal, event: Event) -> bool:
+    horizon = HORIZON_INTERVALS * event.link.patience
+    return any(0 <= at - event.at <= horizon for at in _lost_openings_beside(journal, event.link))
+
+
+def has_loose_ends(journal: Journal) -> bool:
+    """Whether a connection's start or end is missing, so that messages may be missing too with no hole to show it."""
+    links = journal.links()
+    resumed = next(iter(journal.by_kind["establish"]), None)
+    if resumed and resumed.link is links[0] and not resumed.link.from_start and (resumed["NextSeqNo"] or 0) > 1:
+        return True
+    latest = {link.session: link for link in links}
+    return any(
+        link.joined_late
+        or (link.cut_off and latest[link.session] is not link)
+        or next(_lost_openings_beside(journal, link), None) is not None
+        for link in links
+    )
+
+
+def follows_a_connection(journal: Journal) -> bool:
+    """Whether the first logon shows that the client has had another before the capture."""
+    first = next(iter(journal.of_kinds(("negotiate", "establish"))), None)
+    accepted = next(iter(journal.by_kind["establishment-ack"]), None)
+    return bool((first and first.kind == "establish") or (accepted and accepted["PreviousUUID"]))

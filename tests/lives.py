@@ -1,0 +1,195 @@
+"""Correct clients made at random: trading, gaps, NotApplied, reconnects and failovers in any order."""
+
+from random import Random
+
+from samples.script import Script
+from samples.session import BACKUP, PRIMARY
+from samples.trader import INSTRUMENT, ON_DEMAND, PRE_REGISTERED
+from samples.wire import CLIENT, EXCHANGE
+
+from .rule_cases.moves import OTHER_SEGMENT, from_before, not_applied, throw_out
+
+CLORDIDS = ("A", "B", "C")
+"""So few that they are reused, with other terms, as soon as an order is done."""
+DAY, GTC = 0, 1
+
+
+class Life:
+    """One Session ID on one market segment. Between moves it is logged on, and owes nothing."""
+
+    def __init__(self, script, random, gateways):
+        self.script, self.random, self.gateways = script, random, list(gateways)
+        self.client = script.session(gateway=gateways[0])
+        self.working = {}
+        self.ifm = {}
+        self.unapplied = None
+        self.missed = []
+        """The UUID, first number and count of each run that has still to be recovered."""
+        self.client.logon()
+
+    def chance(self, share=0.5):
+        return self.random.random() < share
+
+    def wait(self, seconds, silent=()):
+        for _ in range(seconds):
+            self.script.wait(1)
+            for session in self.script.sessions:
+                if session.logged_on:
+                    session.idle(0, silent if session is self.client else ())
+
+    def idle(self):
+        self.wait(self.random.choice((2, 35, 70)))
+
+    def place(self):
+        free = [id for id in CLORDIDS if id not in self.working]
+        if not free:
+            return self.end_an_order()
+        choice = self.random.choice
+        terms = {"Side": choice((1, 2)), "SecurityID": INSTRUMENT + choice((0, 1)), "TimeInForce": choice((DAY, GTC))}
+        order = self.working[free[0]] = self.client.order(ClOrdID=free[0], **terms)
+        self.ifm[order["OrderID"]] = choice((0, 1))
+        return self.client.acked(order)
+
+    def an_order(self):
+        if not self.working:
+            self.place()
+        return self.random.choice(list(self.working.values()))
+
+    def naming(self):
+        return {"OrderID": None} if self.chance() else {}
+
+    def end_an_order(self):
+        order = self.working.pop(self.an_order()["ClOrdID"])
+        if self.chance():
+            self.client.filled(order)
+        else:
+            self.client.cancel(order, **self.naming())
+            self.client.cancelled(order)
+
+    def replace(self):
+        order = self.an_order()
+        request = self.client.replace(order, OFMOverride=self.ifm[order["OrderID"]], Price="4501", **self.naming())
+        self.client.replaced(order, request)
+
+    def is_refused_without_using_a_number(self):
+        order = self.client.order()
+        self.client.business_rejected(order.sent, 112, RefSeqNum=None)
+        self.client.next_seq = order.sent["SeqNum"]
+
+    def miss(self, orders=()):
+        """The exchange cancels `orders` and fills another, and none of it reaches the client."""
+        client, first = self.client, self.client.exchange_next_seq
+        with client.withheld():
+            for order in orders:
+                client.cancelled(self.working.pop(order["ClOrdID"]), ExecRestatementReason=100)
+            for _ in range(self.random.choice((1, 2))):
+                client.filled(from_before(client))
+        self.missed.append((client.uuid, first, client.exchange_next_seq - first))
+
+    def recover(self):
+        client = self.client
+        while self.missed:
+            uuid, first, count = self.missed.pop(0)
+            now = self.random.choice((1, count))
+            request = client.request(first, now, LastUUID=None if uuid == client.uuid else uuid)
+            client.retransmission(request)
+            if self.chance(0.2):
+                self.wait(35)
+            client.replay(request)
+            if now < count:
+                self.missed.insert(0, (uuid, first + now, count - now))
+
+    def has_a_gap(self):
+        self.miss([self.an_order()] if self.chance() else [])
+        self.client.exchange_sequence() if self.chance() else self.client.filled(from_before(self.client))
+        self.loses_the_connection() if self.chance(0.25) else self.recover()
+
+    def is_not_applied(self):
+        client = self.client
+        orders, notice = not_applied(client, 2)
+        if self.chance(0.25):
+            self.unapplied = notice["FromSeqNo"]
+            client.next_seq = self.random.choice((self.unapplied, client.next_seq))
+            self.loses_the_connection()
+        elif self.chance() or self.script.format == ON_DEMAND:
+            client.sequence()
+        else:
+            for order in orders:
+                client.resend(order.sent)
+                client.eliminated(order)
+
+    def is_warned_of_a_lapse(self):
+        self.client.exchange_sequence(KeepAliveIntervalLapsed=1)
+        self.client.sequence()
+
+    def logs_off(self):
+        self.client.logoff()
+        self.returns()
+
+    def is_logged_off(self):
+        throw_out(self.client, 0)
+        self.returns()
+
+    def loses_the_connection(self):
+        self.client.disconnect(self.random.choice((CLIENT, EXCHANGE)), reset=self.chance())
+        self.returns()
+
+    def fails_over(self):
+        self.client.disconnect(EXCHANGE, reset=True)
+        self.gateways.reverse()
+        self.returns()
+
+    def gives_up_on_a_silent_gateway(self):
+        client = self.client
+        client.exchange_sequence()
+        self.wait(30, silent=[EXCHANGE])
+        client.sequence(KeepAliveIntervalLapsed=1)
+        self.wait(30, silent=[EXCHANGE])
+        client.terminate(ErrorCodes=20)
+        client.disconnect()
+        self.gateways.reverse()
+        self.returns()
+
+    def returns(self):
+        client = self.client
+        lapsing = [order for order in self.working.values() if order["TimeInForce"] == DAY]
+        if lapsing or self.chance():
+            self.miss(lapsing)
+        self.idle()
+        client.connect(self.gateways[0])
+        client.rebind() if self.chance() else client.logon()
+        if self.unapplied and client.next_seq > self.unapplied:
+            client.not_applied(self.unapplied, client.next_seq - self.unapplied)
+            client.sequence()
+        self.unapplied = None
+        self.recover()
+
+
+MOVES = {
+    Life.place: 4,
+    Life.replace: 2,
+    Life.end_an_order: 2,
+    Life.idle: 4,
+    Life.has_a_gap: 2,
+    Life.is_not_applied: 2,
+    Life.is_refused_without_using_a_number: 1,
+    Life.is_warned_of_a_lapse: 1,
+    Life.logs_off: 2,
+    Life.is_logged_off: 1,
+    Life.loses_the_connection: 2,
+    Life.fails_over: 1,
+    Life.gives_up_on_a_silent_gateway: 1,
+}
+
+
+def life(seed):
+    random = Random(seed)
+    script = Script(random.choice((PRE_REGISTERED, PRE_REGISTERED, ON_DEMAND)))
+    segments = [(PRIMARY, BACKUP), (OTHER_SEGMENT, "192.0.2.31")][: random.choice((1, 1, 1, 2))]
+    lives = [Life(script, random, gateways) for gateways in segments]
+    for move in random.choices(list(MOVES), list(MOVES.values()), k=random.randrange(4, 12)):
+        move(random.choice(lives))
+    lives[0].wait(35)
+    for each in lives:
+        each.client.logoff()
+    return script.packets

@@ -20,6 +20,11 @@ NOTE_KINDS = {
     "capture-gap": NoteKind(
         "The lost messages, and the numbering, recovery and timers around them, were not judged.", _DROPS, True
     ),
+    "connection-missing": NoteKind(
+        "Whether the client recovered it was not judged.",
+        "Capture every connection of the session to its end, at the primary and the backup gateway.",
+        True,
+    ),
     "snap-length": NoteKind(
         "The cut messages, and the numbering, recovery and timers around them, were not judged.",
         "Capture whole packets (tcpdump -s 0).",

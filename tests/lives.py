@@ -1,16 +1,15 @@
 """Correct clients made at random: trading, gaps, NotApplied, reconnects and failovers in any order."""
 
 from random import Random
+from string import ascii_uppercase
 
 from samples.script import Script
 from samples.session import BACKUP, PRIMARY
 from samples.trader import INSTRUMENT, ON_DEMAND, PRE_REGISTERED
 from samples.wire import CLIENT, EXCHANGE
 
-from .rule_cases.moves import OTHER_SEGMENT, from_before, not_applied, throw_out
+from .rule_cases.moves import OTHER_SEGMENT, fail_over, from_before, standby, throw_out
 
-CLORDIDS = ("A", "B", "C")
-"""So few that they are reused, with other terms, as soon as an order is done."""
 DAY, GTC = 0, 1
 
 
@@ -40,20 +39,22 @@ class Life:
     def idle(self):
         self.wait(self.random.choice((2, 35, 70)))
 
-    def place(self):
-        free = [id for id in CLORDIDS if id not in self.working]
-        if not free:
-            return self.end_an_order()
-        choice = self.random.choice
-        terms = {"Side": choice((1, 2)), "SecurityID": INSTRUMENT + choice((0, 1)), "TimeInForce": choice((DAY, GTC))}
-        order = self.working[free[0]] = self.client.order(ClOrdID=free[0], **terms)
+    def send_order(self):
+        """A ClOrdID is used again, with other terms, as soon as it is free."""
+        choice, free = self.random.choice, next(id for id in ascii_uppercase if id not in self.working)
+        terms = {"Side": choice((1, 2)), "SecurityID": INSTRUMENT + choice((0, 0, 1)), "DisplayQty": choice((None, 5))}
+        order = self.client.order(ClOrdID=free, TimeInForce=choice((DAY, GTC)), **terms)
         self.ifm[order["OrderID"]] = choice((0, 1))
-        return self.client.acked(order)
+        return order
+
+    def place(self):
+        order = self.send_order()
+        self.working[order["ClOrdID"]] = order
+        self.client.acked(order)
+        return order
 
     def an_order(self):
-        if not self.working:
-            self.place()
-        return self.random.choice(list(self.working.values()))
+        return self.random.choice(list(self.working.values())) if self.working else self.place()
 
     def naming(self):
         return {"OrderID": None} if self.chance() else {}
@@ -69,10 +70,13 @@ class Life:
     def replace(self):
         order = self.an_order()
         request = self.client.replace(order, OFMOverride=self.ifm[order["OrderID"]], Price="4501", **self.naming())
-        self.client.replaced(order, request)
+        if self.chance(0.8):
+            self.client.replaced(order, request)
+        else:
+            self.client.answer(536, request, CxlRejReason=2000)
 
     def is_refused_without_using_a_number(self):
-        order = self.client.order()
+        order = self.send_order()
         self.client.business_rejected(order.sent, 112, RefSeqNum=None)
         self.client.next_seq = order.sent["SeqNum"]
 
@@ -105,10 +109,11 @@ class Life:
         self.loses_the_connection() if self.chance(0.25) else self.recover()
 
     def is_not_applied(self):
-        client = self.client
-        orders, notice = not_applied(client, 2)
+        client, first = self.client, self.client.next_seq
+        orders = [self.send_order(), client.order()]
+        client.not_applied(first, client.next_seq - first)
         if self.chance(0.25):
-            self.unapplied = notice["FromSeqNo"]
+            self.unapplied = first
             client.next_seq = self.random.choice((self.unapplied, client.next_seq))
             self.loses_the_connection()
         elif self.chance() or self.script.format == ON_DEMAND:
@@ -133,6 +138,24 @@ class Life:
     def loses_the_connection(self):
         self.client.disconnect(self.random.choice((CLIENT, EXCHANGE)), reset=self.chance())
         self.returns()
+
+    def loses_the_connection_with_an_order_in_flight(self):
+        order = self.send_order()
+        with self.client.withheld():
+            first = self.client.exchange_next_seq
+            self.client.acked(order)
+        self.working[order["ClOrdID"]] = order
+        self.missed.append((self.client.uuid, first, self.client.exchange_next_seq - first))
+        self.loses_the_connection()
+
+    def fails_over_to_a_standby(self):
+        primary, backup = self.client, standby(self.client, self.gateways[1])
+        self.replace()
+        self.gateways.reverse()
+        backup.last_published_uuid, self.client = primary.last_published_uuid, backup
+        self.miss()
+        fail_over(primary, backup)
+        self.recover()
 
     def fails_over(self):
         self.client.disconnect(EXCHANGE, reset=True)
@@ -167,7 +190,7 @@ class Life:
 
 MOVES = {
     Life.place: 4,
-    Life.replace: 2,
+    Life.replace: 4,
     Life.end_an_order: 2,
     Life.idle: 4,
     Life.has_a_gap: 2,
@@ -177,7 +200,9 @@ MOVES = {
     Life.logs_off: 2,
     Life.is_logged_off: 1,
     Life.loses_the_connection: 2,
+    Life.loses_the_connection_with_an_order_in_flight: 1,
     Life.fails_over: 1,
+    Life.fails_over_to_a_standby: 1,
     Life.gives_up_on_a_silent_gateway: 1,
 }
 

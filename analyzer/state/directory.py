@@ -12,6 +12,7 @@ from ..stream.connection import Connection
 from .footprint import Footprint, History
 from .link import Link, Settings
 from .session import Session, week_of
+from .traces import Trace, is_explained
 
 _CONNECTIONS_REMEMBERED = 64
 _FAILOVER_NS = 300 * SECOND
@@ -25,8 +26,8 @@ class Directory:
         self.footprint = footprint
         self.named: dict[Identity, dict[str, Session]] = {}
         self._nameless: dict[bytes, Session] = {}
-        self._routes: dict[bytes, deque[Connection]] = {}
-        """For each route that has carried iLink 3, its latest connections, recognised or not."""
+        self._ports: dict[bytes, deque[Connection]] = {}
+        """For each address and gateway port that have carried iLink 3, the latest connections, recognised or not."""
         self._hosts: dict[str, deque[Link]] = {}
         """For each client address, its latest iLink 3 connections."""
         self._used: set[tuple[bytes, int]] = set()
@@ -37,8 +38,8 @@ class Directory:
 
     def opened(self, connection: Connection) -> None:
         for stream in connection.streams:
-            if stream.route in self._routes:
-                self._routes[stream.route].append(connection)
+            for key in self._ports.keys() & stream.ports:
+                self._ports[key].append(connection)
 
     def knows_route_of(self, connection: Connection) -> bool:
         return any((stream.route, week_of(connection.opened_at)) in self._used for stream in connection.streams)
@@ -48,11 +49,14 @@ class Directory:
         link.session = Session(None, self._segment(link), link)
         link.session.links.append(link)
         route = link.client_stream.route
-        self._routes.setdefault(route, deque(maxlen=_CONNECTIONS_REMEMBERED))
+        for key in link.client_stream.ports:
+            self._ports.setdefault(key, deque([link.connection], _CONNECTIONS_REMEMBERED))
         self._hosts.setdefault(link.client.address, deque(maxlen=_CONNECTIONS_REMEMBERED)).append(link)
         self._used.add((route, link.session.week))
         if self.footprint:
-            self.footprint.offered |= {(route, link.session.week), (link.client.address, link.session.week)}
+            self.footprint.offered.update(
+                (key, link.session.week) for key in (*link.client_stream.ports, link.client.address)
+            )
         if not link.from_start:
             self._nameless[route] = link.session
 
@@ -64,7 +68,8 @@ class Directory:
             if segment not in segments:
                 earlier = self._nameless.pop(route, link.session)
                 resumed = uuid in earlier.flows and not earlier.live and earlier.week == week
-                heir = earlier if resumed and not earlier.identity else link.session
+                moved_on = any(uuid in each.flows for each in segments.values())
+                heir = earlier if resumed and not earlier.identity and not moved_on else link.session
                 segments[segment] = Session(identity, segment, link) if heir.identity else heir
                 segments[segment].identity = identity
             if link.session is not segments[segment]:
@@ -82,7 +87,7 @@ class Directory:
         session, timestamp = logon.link.session, logon["RequestTimestamp"] or 0
         first = History(logon.kind == "negotiate", week, week, (uuid, uuid), (timestamp, timestamp))
         footprint.sessions.setdefault((session.identity, session.segment), first).extend(week, uuid, timestamp)
-        footprint.offered |= {(session.identity, week), (logon.link.client_stream.route, week)}
+        footprint.offered.update((key, week) for key in (*logon.link.client_stream.ports, session.identity))
 
     def leave(self, connection: Connection) -> None:
         """Records what a finished connection may have in common with the connections of other files."""
@@ -92,8 +97,8 @@ class Directory:
         self.footprint.offered.update(stream.flow for stream in connection.streams)
         if connection.initiator is None:
             self.footprint.sought.update(stream.flow for stream in connection.streams)
-        if not is_explained(connection):
-            self.footprint.sought.update((stream.route, week) for stream in connection.streams)
+        if connection.initiator is None or not is_explained(connection):
+            self.footprint.sought.update((key, week) for stream in connection.streams for key in stream.ports)
         if connection.link and (session := connection.link.session).leans_on_past and session.identity:
             self.footprint.sessions[session.identity, session.segment].leans_on_past = True
 
@@ -116,16 +121,21 @@ class Directory:
         current = [each for each in named if each.week == session.week]
         return not any(each.live for each in current) or any(_may_be_down(each, refusal) for each in current)
 
+    def _neighbours(self, link: Link) -> list[Connection]:
+        known = (each for key in sorted(link.client_stream.ports) for each in self._ports[key])
+        return [each for each in dict.fromkeys(known) if week_of(each.opened_at) == link.session.week]
+
     def may_have_missed_a_connection(self, link: Link) -> bool:
-        """Whether traces of another connection, which may have been this session's, lie between its two logons."""
-        session = link.session
-        return self.settings.files_missing or any(
-            each is not link.connection
-            and each.opened_at > session.logged_on_at
-            and week_of(each.opened_at) == session.week
-            and not is_explained(each)
-            for each in self._routes[link.client_stream.route]
-        )
+        """Whether whole connections can be missing before this one: so is a file, or its own handshake."""
+        if self.settings.files_missing:
+            return True
+        return not link.from_start and any(each.initiator for each in self._neighbours(link))
+
+    def traces_before(self, resumption: Message) -> list[Trace]:
+        link = resumption.link
+        since = (each for each in self._neighbours(link) if each.opened_at > link.session.logged_on_at)
+        traces = (Trace(each, resumption) for each in since if each is not link.connection)
+        return [trace for trace in traces if trace.hides_traffic]
 
 
 def _may_be_down(session: Session, refusal: Message) -> bool:
@@ -136,9 +146,3 @@ def _may_be_down(session: Session, refusal: Message) -> bool:
     return any(
         link.live and link.last_exchange and link.outlasts(1, link.last_exchange, refusal) for link in session.links
     )
-
-
-def is_explained(connection: Connection) -> bool:
-    if connection.link:
-        return connection.link.session.identity is not None
-    return connection.initiator is not None and connection.closed_at is not None and not connection.holes

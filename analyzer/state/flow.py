@@ -1,9 +1,10 @@
 """The two sequence streams of one UUID, and what is open on them. None always means that the capture cannot tell."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ..message import Message
 from .ranges import Ranges
+from .traces import Trace
 
 MAX_RETRANSMIT = 2500
 
@@ -62,6 +63,11 @@ class Gap:
     """What the client has still to ask for: the missing numbers, less those that the exchange or a fault wrote off."""
     proved: bool
     """False if the client may have had them where the capture could not see."""
+    traces: list[Trace] = field(default_factory=list)
+
+    @property
+    def is_sure(self) -> bool:
+        return self.proved and not any(trace.hides_traffic for trace in self.traces)
 
 
 @dataclass(eq=False)

@@ -79,6 +79,8 @@ class Link:
         """Shortly before its logon was refused, a connection of this Session and Firm may have broken off."""
         self.terminate: Message | None = None
         """The Terminate that began the ending, from either side."""
+        self.unjudged_gap: Message | None = None
+        """It showed a gap that stayed open, but which may have been recovered where the capture cannot see."""
         self.cut_off = False
         """The capture ends, or loses it, while it is still open."""
 

@@ -10,6 +10,7 @@ from .numbering import Numbering, flow_of
 from .session import Session
 
 BACKUP, PRIMARY = 0, 1
+_TRACES_KEPT = 256
 
 
 def pending_establish(link: Link) -> Message | None:
@@ -66,7 +67,7 @@ class Logons:
         session.accept(uuid, message)
         if link.backup:
             link.flow = Flow(uuid)
-            if not session.live:
+            if not any(each.live and not each.backup and each.gateway != link.gateway for each in session.links):
                 session.flows, session.gaps = {}, []
             return
         for other in session.unfinished_besides(link):
@@ -85,11 +86,27 @@ class Logons:
             self.numbering.client_resumes(flow, resumes_at)
             flow.may_rewind = False
         self._announce(message, flow)
-        session.request, flow.unused, flow.doubted_serial = None, False, message.serial
-        if session.doubted:
-            session.book.doubt()
+        self._resume(message, link.connection.opened_at)
+        flow.unused, flow.doubted_serial = False, message.serial
         session.book.reconnected()
-        session.doubted, session.logged_on_at = False, link.connection.opened_at
+
+    def _resume(self, message: Message, since: int) -> None:
+        """Weighs what the session may have done, unseen, since its last logon. From here on it is followed again."""
+        session, traces = message.link.session, self.directory.traces_before(message)
+        for trace in traces:
+            if (other := trace.connection.link) and other.session.identity and trace.connection.holes:
+                session.confuse_with(other.session)
+        for gap in session.gaps:
+            if not gap.flow.unused:
+                gap.proved &= not session.doubted
+                gap.traces = (gap.traces + traces)[:_TRACES_KEPT]
+        if session.doubted or traces:
+            session.book.doubt()
+            for flow in session.flows.values():
+                flow.unapplied = None
+        for twin in session.twins:
+            twin.doubted = True
+        session.doubted, session.logged_on_at, session.request = False, since, None
 
     def ends_unseen(self, link: Link, serial: int) -> None:
         """A connection has stopped without the capture showing its end, so its last messages may be missing too."""
@@ -118,7 +135,7 @@ class Logons:
             if len(siblings) == 1 and (continued or resumes_at is None):
                 session.flow(uuid).exchange_next = siblings[0].flows[uuid].exchange_next
             for each in (session, *siblings):
-                each.doubted = True
+                session.confuse_with(each)
 
     def _announce(self, message: Message, flow: Flow) -> None:
         """What the EstablishmentAck says that the exchange has published, under this UUID and the one before."""
@@ -130,17 +147,16 @@ class Logons:
                 self._fail_over(session, uuid, None)
                 session.add(flow)
             previous = session.flow(uuid)
-        proved = not session.doubted
+        proved = True
         if not uuid and flow.uuid and (flow.exchange_next or 1) == 1 == (message["NextSeqNo"] or 1):
             others = [each for key, each in session.flows.items() if key and each is not flow]
             published = any((each.exchange_next or 0) > 1 for each in others)
             if published or 0 not in session.flows:
-                proved &= published or session.earlier_week
+                proved = published or session.earlier_week
                 session.flows = {0: Flow(0, negotiated=True), flow.uuid: flow}
                 session.gaps = []
             previous = session.flows[0]
         for gap in list(session.gaps):
-            gap.proved &= not session.doubted
             if gap.flow is not flow and gap.flow is not previous:
                 session.gaps.remove(gap)
                 gap.flow.received_from = None
@@ -151,7 +167,7 @@ class Logons:
             if number < (flow.exchange_next or 0):
                 flow.exchange_next = None
                 session.gaps = [gap for gap in session.gaps if gap.flow is not flow]
-            self.numbering.exchange_reaches(message, flow, number, flow.unused or not session.doubted)
+            self.numbering.exchange_reaches(message, flow, number)
 
     def learn_uuid(self, link: Link, uuid: int) -> None:
         """A live message of the exchange's names the UUID, where the logon was not captured."""
@@ -173,13 +189,15 @@ class Logons:
                 self._fail_over(session, uuid, None, promoted=True)
             elif session.live:
                 session.doubted = True
-            link.backup, link.flow, session.request = False, session.flow(uuid), None
+            link.backup, link.flow = False, session.flow(uuid)
             link.promotion = message
             link.flow.allow_rewind(message.serial)
             session.book.doubt()
             if number := message["NextSeqNo"]:
-                self.numbering.exchange_reaches(message, link.flow, number, not session.doubted)
-            session.doubted = False
+                self.numbering.exchange_reaches(message, link.flow, number)
+            if session.doubted or self.directory.traces_before(message):
+                link.flow.client_next, link.flow.unused = None, False
+            self._resume(message, message.at)
         elif role == BACKUP and not link.backup and not message["NextSeqNo"]:
             link.backup, link.flow = True, Flow(uuid)
 

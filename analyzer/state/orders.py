@@ -30,9 +30,11 @@ class Order:
         "ifm",
         "ifm_era",
         "lasts",
+        "mistakable",
         "rests",
         "security",
         "sent_at",
+        "sent_era",
         "seq",
         "serial",
         "shadowed",
@@ -46,7 +48,10 @@ class Order:
         self.lasts = time_in_force in _GOOD_TILL
         self.seq, self.serial = message.seq or 0, message.serial
         self.sent_at: int | None = message.at
+        self.sent_era = _NEVER
         self.id: int | None = None
+        self.mistakable = False
+        """The report that gave it its `id` may have been about another order with this ClOrdID."""
         self.era = _NEVER
         """The book's era in which the exchange last confirmed it as working."""
         self.shadowed: Order | None = None
@@ -88,7 +93,9 @@ class Book:
 
     def _open(self, message: Message, order: Order) -> Order:
         earlier = self.by_clordid.get(order.clordid)
+        order.sent_era = self.era
         if earlier and message.repeat:
+            earlier.sent_era = self.era
             return earlier
         self.by_clordid[order.clordid] = order
         if earlier:
@@ -129,13 +136,16 @@ class Book:
                 each.id = order_id
             return None, False
         if order is None and (order := self.by_clordid.get(clordid)):
-            if order.shadowed and order.shadowed.id is None:
-                order = order.shadowed
+            earlier = order.shadowed
+            if earlier and earlier.id is None and (replayed or earlier.sent_era == order.sent_era):
+                order = earlier
             if order.id is not None or security not in (order.security, None, 0):
                 order = None
             elif order_id and security is not None:
                 order.id = order_id
                 self.by_id[order_id] = order
+                if order.sent_era != self.era:
+                    order.mistakable, order.rests = True, False
                 if len(self.by_id) > MAX_ORDERS:
                     self._make_room(message)
         message.order = order
@@ -157,7 +167,7 @@ class Book:
             order.ifm_era = None
         if live and (clordid := message["ClOrdID"]) != order.clordid:
             self._unname(order)
-            order.clordid, order.shadowed, order.rests = clordid, None, True
+            order.clordid, order.shadowed, order.rests = clordid, None, not order.mistakable
             self.by_clordid[clordid] = order
 
     def amendment_refused(self, message: Message) -> None:

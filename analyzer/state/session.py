@@ -51,6 +51,8 @@ class Session:
         """When a replay last made progress or ended. A further request is not due before."""
         self.doubted = False
         """It may have had traffic since its last logon that the capture lacks."""
+        self.twins: set[Session] = set()
+        """Other addresses that may be this same segment, which makes its state stale whenever they log on."""
         self.has_lost_bytes = False
         self.logged_on_at = 0
         self.broke_off_at: int | None = None
@@ -98,14 +100,20 @@ class Session:
         """Only the UUIDs and the timestamp outlast a week."""
         self.week, self.earlier_week, self.links = week, True, [link]
         self.flows, self.gaps, self.request, self.protection, self.broke_off_at = {}, [], None, None, None
-        self.book = Book()
+        self.book, self.twins = Book(), set()
         self.recent.clear()
+
+    def confuse_with(self, other: "Session") -> None:
+        if other is not self:
+            self.twins.add(other)
+            other.twins.add(self)
+        self.doubted = other.doubted = True
 
     def take_over(self, other: "Session") -> None:
         """The other address was this same segment, which has failed over."""
         self.flows = other.flows | {uuid: flow for uuid, flow in self.flows.items() if flow.unused}
         self.gaps, self.book, self.protection = other.gaps, other.book, other.protection
-        self.doubted |= other.doubted
+        self.doubted, self.logged_on_at = self.doubted or other.doubted, other.logged_on_at
         for link in other.unfinished_besides(None):
             self.doubted = True
             if link.flow:

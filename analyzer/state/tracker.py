@@ -7,7 +7,7 @@ from ..kinds import PARTY_REQUESTS, UNKNOWN
 from ..message import Message, Moment
 from ..notes import Notes, Place
 from ..stream.connection import Connection, Stream
-from .directory import Directory, is_explained
+from .directory import Directory
 from .footprint import Footprint
 from .link import Link, Phase, Settings
 from .logon import Logons
@@ -16,6 +16,7 @@ from .numbering import Numbering
 from .orders import MAX_ORDERS
 from .pairing import Pairing
 from .parties import Parties
+from .traces import is_explained
 from .updates import UPDATES
 
 _LOGON_REQUESTS = ("negotiate", "establish")
@@ -260,6 +261,9 @@ class Tracker:
         if link.unseen and link.two_sided:
             side = "client" if link.unseen.from_client else "exchange"
             self._note("capture-gap", link, f"the capture lacks bytes that the {side} sent", link.unseen.place)
+        if link.unjudged_gap:
+            detail = "its logon shows a gap, which may have been recovered on a connection that the capture lacks"
+            self._note("connection-missing", link, detail, link.unjudged_gap.place)
         if link.connection.skew > _NOTABLE_SKEW_NS:
             detail = f"the clocks of its two files are {link.connection.skew / SECOND:.1f} s apart"
             self._note("clock-skew", link, detail, first)

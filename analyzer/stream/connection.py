@@ -80,6 +80,12 @@ class Stream:
         """Both addresses and the target's port: what a client's connections to one gateway have in common."""
         return self.flow[:-4] + self.flow[-2:]
 
+    @property
+    def ports(self) -> set[bytes]:
+        """Each address with the target's port. A Session ID keeps its port when either end fails over."""
+        half, port = (len(self.flow) - 4) // 2, self.flow[-2:]
+        return {self.flow[:half] + port, self.flow[half:-4] + port}
+
 
 class Connection:
     __slots__ = ("closed_at", "first", "holes", "initiator", "link", "settled_at", "skew", "streams")
@@ -93,7 +99,7 @@ class Connection:
         self.settled_at = 0
         """The last time TCP was seen repairing a loss. Until then a message may have been held up in the network."""
         self.skew = 0
-        """How far apart the clocks of two files, one for each direction, have been seen to be."""
+        """How far apart the clocks of the two directions have been seen to be."""
         self.holes = 0
         self.link: Any = None
         """Set once the connection has shown itself to be iLink 3."""

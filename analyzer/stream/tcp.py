@@ -161,7 +161,8 @@ class Reassembler:
 
     def _pull_forward(self, stream: Stream, filler: Segment, cause: Segment) -> None:
         connection, late = stream.connection, filler[TIME] - cause[TIME]
-        if filler[FLOW] != cause[FLOW] and filler[FILE] is not cause[FILE] and late <= MAX_SKEW_NS:
+        skew_at_most = _RETRANSMISSION_NS if filler[FILE] is cause[FILE] else MAX_SKEW_NS
+        if filler[FLOW] != cause[FLOW] and late <= skew_at_most:
             connection.skew = max(connection.skew, late)
         elif late > _RETRANSMISSION_NS:
             connection.settled_at = max(connection.settled_at, filler[TIME])

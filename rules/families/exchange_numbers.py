@@ -39,9 +39,11 @@ def _unrecovered(judge: Judge, now: Event) -> None:
         stream = "" if gap.flow is now.link.flow else f" of UUID {gap.flow.uuid}"
         expected, gap.owed = f"a RetransmitRequest for {gap.owed}{stream}", Ranges()
         actual = f"none in {seconds(now.at - gap.shown_by.at)}"
-        if gap.proved:
+        if gap.is_sure:
             judge.report(GAP_NOT_RECOVERED, gap.shown_by, expected, actual, now)
-        elif gap.flow.uuid == 0:
+        elif gap.flow.uuid != 0:
+            now.link.unjudged_gap = now.link.unjudged_gap or gap.shown_by
+        else:
             session.leans_on_past = True
             if not session.has_lost_bytes:
                 actual += ", unless the client recovered them before the capture began"

@@ -115,7 +115,7 @@ _IDENTITY = picks("Side", "SecurityID", "OFMOverride", "OrderID", "DisplayQty")
 @family.after("replace")
 def _replace(judge: Judge, message: Message) -> None:
     order = message.order
-    if order is None or message.repeat:
+    if order is None or order.mistakable or message.repeat:
         return
     side, security, ifm, order_id, shown = _IDENTITY[message.shape](message.raw)
     if side == order.side and security == order.security and ifm == order.ifm and bool(shown) is order.iceberg:

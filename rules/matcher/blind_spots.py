@@ -6,7 +6,7 @@ from itertools import islice
 
 from ...analyzer.message import Event, Moment
 from ...analyzer.state.link import Link
-from ...analyzer.stream.connection import Endpoint
+from ...analyzer.stream.connection import Stream
 from .journal import Journal
 
 HORIZON_INTERVALS = 3
@@ -25,10 +25,10 @@ def is_near_a_hole(journal: Journal, link: Link, since: int, until: int) -> bool
     return False
 
 
-def _ties(client: Endpoint, gateway: Endpoint) -> set[Hashable]:
-    """A Session ID has one port at every gateway, and a gateway serves nothing else unless it is on loopback."""
-    by_port: set[Hashable] = {(end.address, gateway.port) for end in (client, gateway)}
-    return by_port if client.address == gateway.address else by_port | {(client.address, gateway.address)}
+def _ties(client: Stream) -> set[bytes]:
+    """A gateway's address serves nothing but iLink, unless the gateway is on the client's own host."""
+    addresses, on_one_host = client.flow[:-4], client.source.address == client.peer.source.address
+    return client.ports if on_one_host else client.ports | {addresses}
 
 
 def _lost_openings(journal: Journal) -> dict[Hashable, list[int]]:
@@ -42,8 +42,7 @@ def _lost_openings(journal: Journal) -> dict[Hashable, list[int]]:
             elif link.client.address in found:
                 found[link.client.address].append(link.connection.opened_at)
         for remnant in journal.remnants:
-            one, other = (stream.source for stream in remnant.streams)
-            for tie in _ties(one, other) | _ties(other, one):
+            for tie in (tie for stream in remnant.streams for tie in _ties(stream)):
                 found.setdefault(tie, []).append(remnant.opened_at)
         return found
 
@@ -53,7 +52,7 @@ def _lost_openings(journal: Journal) -> dict[Hashable, list[int]]:
 
 def _lost_openings_beside(journal: Journal, link: Link) -> Iterator[int]:
     openings = _lost_openings(journal)
-    for tie in _ties(link.client, link.gateway) | {link.client.address}:
+    for tie in (*_ties(link.client_stream), link.client.address):
         yield from openings.get(tie, ())
 
 
@@ -79,6 +78,5 @@ def has_loose_ends(journal: Journal) -> bool:
 
 def follows_a_connection(journal: Journal) -> bool:
     """Whether the first logon shows that the client has had another before the capture."""
-    first = next(iter(journal.of_kinds(("negotiate", "establish"))), None)
-    accepted = next(iter(journal.by_kind["establishment-ack"]), None)
-    return bool((first and first.kind == "establish") or (accepted and accepted["PreviousUUID"]))
+    negotiate, accepted = (next(iter(journal.by_kind[kind]), None) for kind in ("negotiate", "establishment-ack"))
+    return bool(accepted and (accepted["PreviousUUID"] or negotiate is None or negotiate.serial > accepted.serial))

@@ -202,8 +202,8 @@ class Trial:
         attempts = islice(self.search.attempts(atoms[:seen]), _ATTEMPTS_WEIGHED)
         latest = max(attempts, key=lambda attempt: max(map(serial_of, attempt.values()), default=0))
         links, connections = self.journal.links(), len({atom.connection for atom in atoms})
-        if connections > 1 and any(link.connection.skew for link in links):
-            reason = f"The files' clocks differ, so the order between connections, and with it {lacking}, is in doubt."
+        if connections > 1 and any(link.connection.skew or link.connection.settled_at for link in links):
+            reason = f"Some packets are stamped late, which puts the order of connections in doubt, and so {lacking}."
             return Outcome("inconclusive", reason, plan, done, latest)
         unfinished = self._still_open(atoms, seen, latest) if latest else any(link.cut_off for link in links)
         neglected = atoms[seen].from_client and self._had_its_chance(latest)

@@ -157,9 +157,9 @@ def gap(client, count):
 # Standby and failover
 
 
-def standby(primary):
+def standby(primary, gateway=BACKUP):
     """A second connection, to the backup gateway, under the same UUID."""
-    backup = primary.script.session(gateway=BACKUP, interval=primary.interval)
+    backup = primary.script.session(gateway=gateway, interval=primary.interval)
     backup.uuid, backup.next_seq, backup.published = primary.uuid, primary.next_seq, primary.published
     backup.last_published_uuid = primary.last_published_uuid
     backup.establish()

@@ -22,7 +22,7 @@ NOTE_KINDS = {
     ),
     "connection-missing": NoteKind(
         "Whether the client recovered it was not judged.",
-        "Capture every connection of the session to its end, at the primary and the backup gateway.",
+        "Capture every connection to its end, and pair each primary with its backup in the profile's [segments].",
         True,
     ),
     "snap-length": NoteKind(

@@ -8,23 +8,24 @@ from samples.session import BACKUP, PRIMARY
 from samples.trader import INSTRUMENT, ON_DEMAND, PRE_REGISTERED
 from samples.wire import CLIENT, EXCHANGE
 
-from .rule_cases.moves import OTHER_SEGMENT, fail_over, from_before, standby, throw_out
+from .rule_cases.moves import OTHER_BACKUP, OTHER_SEGMENT, fail_over, from_before, mass_cancel, refuse, size_of, standby
 
+HOSTS = ("198.51.100.7", "198.51.100.8")
 DAY, GTC = 0, 1
 
 
 class Life:
     """One Session ID on one market segment. Between moves it is logged on, and owes nothing."""
 
-    def __init__(self, script, random, gateways):
+    def __init__(self, script, random, gateways, name="ABC", **logon):
         self.script, self.random, self.gateways = script, random, list(gateways)
-        self.client = script.session(gateway=gateways[0])
+        self.client = script.session(gateway=gateways[0], name=name)
         self.working = {}
         self.ifm = {}
         self.unapplied = None
         self.missed = []
         """The UUID, first number and count of each run that has still to be recovered."""
-        self.client.logon()
+        self.client.logon(**logon)
 
     def chance(self, share=0.5):
         return self.random.random() < share
@@ -39,11 +40,14 @@ class Life:
     def idle(self):
         self.wait(self.random.choice((2, 35, 70)))
 
-    def send_order(self):
+    def free_id(self):
         """A ClOrdID is used again, with other terms, as soon as it is free."""
-        choice, free = self.random.choice, next(id for id in ascii_uppercase if id not in self.working)
+        return next(id for id in ascii_uppercase if id not in self.working)
+
+    def send_order(self):
+        choice = self.random.choice
         terms = {"Side": choice((1, 2)), "SecurityID": INSTRUMENT + choice((0, 0, 1)), "DisplayQty": choice((None, 5))}
-        order = self.client.order(ClOrdID=free, TimeInForce=choice((DAY, GTC)), **terms)
+        order = self.client.order(ClOrdID=self.free_id(), TimeInForce=choice((DAY, GTC)), **terms)
         self.ifm[order["OrderID"]] = choice((0, 1))
         return order
 
@@ -75,6 +79,22 @@ class Life:
         else:
             self.client.answer(536, request, CxlRejReason=2000)
 
+    def renames_an_order(self):
+        order = self.an_order()
+        request = self.client.replace(order, ClOrdID=self.free_id(), OFMOverride=self.ifm[order["OrderID"]])
+        self.working[request["ClOrdID"]] = self.working.pop(order["ClOrdID"])
+        self.client.replaced(order, request)
+
+    def is_rejected(self):
+        self.client.answer(523, self.send_order(), OrdRejReason=2179)
+
+    def cancels_everything(self):
+        affected = [{"AffectedOrderID": order["OrderID"]} for order in self.working.values()]
+        self.client.answer(
+            562, mass_cancel(self.client, 9, MarketSegmentID=99), MassActionResponse=1, NoAffectedOrders=affected
+        )
+        self.working.clear()
+
     def is_refused_without_using_a_number(self):
         order = self.send_order()
         self.client.business_rejected(order.sent, 112, RefSeqNum=None)
@@ -94,14 +114,20 @@ class Life:
         client = self.client
         while self.missed:
             uuid, first, count = self.missed.pop(0)
-            now = self.random.choice((1, count))
-            request = client.request(first, now, LastUUID=None if uuid == client.uuid else uuid)
+            asked = self.random.choice((1, count))
+            request = client.request(first, asked, LastUUID=None if uuid == client.uuid else uuid)
             client.retransmission(request)
             if self.chance(0.2):
                 self.wait(35)
-            client.replay(request)
-            if now < count:
-                self.missed.insert(0, (uuid, first + now, count - now))
+            if self.chance(0.2):
+                client.acked(client.order())
+            if asked > 1 and self.chance(0.2):
+                client.replay(request, only=range(first + 1, first + asked))
+                self.missed.insert(0, (uuid, first, 1))
+            else:
+                client.replay(request)
+            if asked < count:
+                self.missed.insert(0, (uuid, first + asked, count - asked))
 
     def has_a_gap(self):
         self.miss([self.an_order()] if self.chance() else [])
@@ -132,7 +158,14 @@ class Life:
         self.returns()
 
     def is_logged_off(self):
-        throw_out(self.client, 0)
+        client, next_seq = self.client, self.client.next_seq
+        ending = client.terminated()
+        if self.chance(0.3):
+            client.order(unseen=size_of(self.script, ending))
+            client.next_seq = next_seq
+        if self.chance():
+            client.terminate()
+        client.disconnect(EXCHANGE)
         self.returns()
 
     def loses_the_connection(self):
@@ -173,14 +206,22 @@ class Life:
         self.gateways.reverse()
         self.returns()
 
+    def negotiates(self):
+        client = self.client
+        if self.chance(0.1):
+            refuse(client, client.negotiate(), 1)
+        client.logon()
+
     def returns(self):
         client = self.client
         lapsing = [order for order in self.working.values() if order["TimeInForce"] == DAY]
         if lapsing or self.chance():
             self.miss(lapsing)
         self.idle()
+        if self.chance(0.1):
+            client.host = self.random.choice(HOSTS)
         client.connect(self.gateways[0])
-        client.rebind() if self.chance() else client.logon()
+        client.rebind() if self.chance() else self.negotiates()
         if self.unapplied and client.next_seq > self.unapplied:
             client.not_applied(self.unapplied, client.next_seq - self.unapplied)
             client.sequence()
@@ -192,6 +233,9 @@ MOVES = {
     Life.place: 4,
     Life.replace: 4,
     Life.end_an_order: 2,
+    Life.renames_an_order: 1,
+    Life.is_rejected: 1,
+    Life.cancels_everything: 1,
     Life.idle: 4,
     Life.has_a_gap: 2,
     Life.is_not_applied: 2,
@@ -207,14 +251,34 @@ MOVES = {
 }
 
 
+class Forgetful(Life):
+    """A wrong client, which ignores one gap."""
+
+    forgot = False
+
+    def recover(self):
+        if self.missed and not self.forgot and self.chance():
+            self.forgot, self.missed = True, []
+            self.wait(70)
+        super().recover()
+
+
 def life(seed):
+    return lived(seed, Life)[0].script.packets
+
+
+def lived(seed, first):
     random = Random(seed)
     script = Script(random.choice((PRE_REGISTERED, PRE_REGISTERED, ON_DEMAND)))
-    segments = [(PRIMARY, BACKUP), (OTHER_SEGMENT, "192.0.2.31")][: random.choice((1, 1, 1, 2))]
-    lives = [Life(script, random, gateways) for gateways in segments]
+    lives = [first(script, random, (PRIMARY, BACKUP))]
+    if random.random() < 0.3:
+        logon = random.choice(({}, {"UUID": lives[0].client.uuid}))
+        lives.append(Life(script, random, (OTHER_SEGMENT, OTHER_BACKUP), **logon))
+    elif random.random() < 0.1:
+        lives.append(Life(script, random, (PRIMARY, BACKUP), name="XYZ"))
     for move in random.choices(list(MOVES), list(MOVES.values()), k=random.randrange(4, 12)):
         move(random.choice(lives))
     lives[0].wait(35)
     for each in lives:
         each.client.logoff()
-    return script.packets
+    return lives

@@ -2,6 +2,7 @@
 
 from functools import cache
 from itertools import combinations
+from random import Random
 
 from ilinkcert.api import InputError, audit
 from ilinkcert.rules.registry import RULES
@@ -12,13 +13,8 @@ from .traffic import connection_of
 REFUSALS = [rule.id for rule in RULES.values() if rule.refusal]
 
 
-def runs_of(indexes, longest=None):
-    """Every run of neighbours; with `longest`, longer ones only at either end."""
-    return (
-        indexes[start:end]
-        for start, end in combinations(range(len(indexes) + 1), 2)
-        if longest is None or end - start <= longest or start == 0 or end == len(indexes)
-    )
+def runs_of(indexes):
+    return (indexes[start:end] for start, end in combinations(range(len(indexes) + 1), 2))
 
 
 def grouped(packets, key):
@@ -32,10 +28,6 @@ def outages(packets):
     return runs_of(range(len(packets)))
 
 
-def cuts(packets):
-    return runs_of(range(len(packets)), longest=0)
-
-
 def connection_outages(packets):
     return (run for group in grouped(packets, connection_of) for run in runs_of(group))
 
@@ -45,12 +37,23 @@ def one_sided_outages(packets):
     return (run for group in directions for run in runs_of(group))
 
 
-def pairs(packets):
-    return combinations(range(len(packets)), 2)
+def scattered(packets):
+    random, indexes = Random(len(packets)), range(len(packets))
+    for share in (0.1, 0.2, 0.35, 0.5, 0.7):
+        yield from (random.sample(indexes, round(share * len(packets))) for _ in packets)
 
 
-def both_ends(packets):
-    return (set(range(len(packets))).difference(kept) for kept in outages(packets))
+def cuts(packets):
+    indexes = range(len(packets))
+    return (part for at in indexes[1:] for part in (indexes[:at], indexes[at:]))
+
+
+SWEEPS = (cuts, outages, connection_outages, one_sided_outages, scattered)
+
+
+def losses(packets, sweeps=SWEEPS):
+    """Sets of packet indexes, each once."""
+    return list(dict.fromkeys(frozenset(lost) for sweep in sweeps for lost in sweep(packets)))
 
 
 def without(packets, lost):
@@ -80,3 +83,18 @@ def blame_when_whole(source):
     found = blame(source, source.play())
     audited = {("audit", rule) for rule in REFUSALS}
     return found | audited if found & audited else found
+
+
+def unjust_blame(source, packets):
+    """What the loss adds to the blame, but for what no reader could avoid: see "A missing connection" in the docs."""
+    found = blame(source, packets) - blame_when_whole(source)
+    kept, opened = {connection_of(packet) for packet in packets}, {}
+    for packet in source.play():
+        opened.setdefault(connection_of(packet), packet.time_ns)
+    missing = [at for connection, at in opened.items() if connection not in kept]
+    if missing:
+        found = {(how, id) for how, id in found if how != "--test" or id in RULES}
+    if found and any(packets[0].time_ns < at < packets[-1].time_ns for at in missing):
+        failed_by_it = any(id == "gap-not-recovered" for _, id in found)
+        found = {(how, id) for how, id in found if id != "gap-not-recovered" and (id in RULES or not failed_by_it)}
+    return found

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from ilinkcert.api import InputError, audit, read_messages
 
 from . import forms, traffic
-from .losses import blame, blame_when_whole
+from .losses import unjust_blame
 from .sources import CORRECT, FAULTY, certified, one_file, saved
 
 EXAMPLES = int(os.environ.get("ILINKCERT_EXAMPLES", 20))
@@ -154,4 +154,4 @@ LOSSES = {
 @settings(max_examples=EXAMPLES)
 @given(source=among(CORRECT), random=randoms)
 def test_what_a_capture_lacks_is_not_held_against_a_correct_client(loss, source, random):
-    assert blame(source, LOSSES[loss](source.play(), random)) <= blame_when_whole(source)
+    assert unjust_blame(source, LOSSES[loss](source.play(), random)) == set()

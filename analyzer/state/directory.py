@@ -10,7 +10,7 @@ from ..capture.packet import SECOND
 from ..message import Message
 from ..stream.connection import Connection
 from .footprint import Footprint, History
-from .link import Link, Settings
+from .link import BACKUP, Link, Settings
 from .session import Session, week_of
 from .traces import Trace, is_explained
 
@@ -134,8 +134,20 @@ class Directory:
     def traces_before(self, resumption: Message) -> list[Trace]:
         link = resumption.link
         since = (each for each in self._neighbours(link) if each.opened_at > link.session.logged_on_at)
-        traces = (Trace(each, resumption) for each in since if each is not link.connection)
+        traces = (
+            Trace(each, resumption)
+            for each in since
+            if each is not link.connection and not _ran_beside(each, link.session)
+        )
         return [trace for trace in traces if trace.hides_traffic]
+
+
+def _ran_beside(connection: Connection, session: Session) -> bool:
+    """Whether it was a primary at another address while this session was up, which makes it another market segment."""
+    other: Link | None = connection.link
+    if other is None or other.established is None or other.session.identity is None or other.session is session:
+        return False
+    return other.established["FaultToleranceIndicator"] != BACKUP and other.established.at < session.disconnected_at
 
 
 def _may_be_down(session: Session, refusal: Message) -> bool:

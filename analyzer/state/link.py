@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from .parties import Parties
     from .session import Session
 
+BACKUP, PRIMARY = 0, 1
 LONGEST_INTERVAL_NS = 65_535 * SECOND // 1000
 """KeepAliveInterval is a uint16 of milliseconds, so this bounds it where the Establish was not captured."""
 _USUAL_TOLERANCE_NS = SECOND // 2

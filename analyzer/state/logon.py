@@ -5,11 +5,10 @@ from ..codes import NEGOTIATE_ON_BACKUP
 from ..message import Message
 from .directory import Directory
 from .flow import Flow
-from .link import Link, Phase
+from .link import BACKUP, PRIMARY, Link, Phase
 from .numbering import Numbering, flow_of
 from .session import Session
 
-BACKUP, PRIMARY = 0, 1
 _TRACES_KEPT = 256
 
 
@@ -103,7 +102,8 @@ class Logons:
         if session.doubted or traces:
             session.book.doubt()
             for flow in session.flows.values():
-                flow.unapplied = None
+                if flow.unapplied:
+                    flow.unapplied = flow.client_next = None
         for twin in session.twins:
             twin.doubted = True
         session.doubted, session.logged_on_at, session.request = False, since, None

@@ -19,6 +19,7 @@ _REPORT = picks("OrderID", "ClOrdID", "SecurityID", "PossRetransFlag")
 _FILL = picks("OrderID", "OrdStatus")
 _ID = picks("OrderID")
 _NEVER = -1
+_TERMS = ("side", "security", "iceberg", "rests", "lasts", "ifm", "sent_era")
 
 
 class Order:
@@ -95,7 +96,8 @@ class Book:
         earlier = self.by_clordid.get(order.clordid)
         order.sent_era = self.era
         if earlier and message.repeat:
-            earlier.sent_era = self.era
+            for name in _TERMS if earlier.id is None else ():  # A number that was not applied may go to a new order.
+                setattr(earlier, name, getattr(order, name))
             return earlier
         self.by_clordid[order.clordid] = order
         if earlier:

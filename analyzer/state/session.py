@@ -54,7 +54,7 @@ class Session:
         self.twins: set[Session] = set()
         """Other addresses that may be this same segment, which makes its state stale whenever they log on."""
         self.has_lost_bytes = False
-        self.logged_on_at = 0
+        self.logged_on_at = self.disconnected_at = 0
         self.broke_off_at: int | None = None
         """When the exchange last dropped it, or it gave up on a silent exchange."""
         self.recent: deque[Message] = deque(maxlen=_PAIRED_REQUESTS if link.settings.pair_replies else RECENT_REQUESTS)
@@ -113,11 +113,12 @@ class Session:
         """The other address was this same segment, which has failed over."""
         self.flows = other.flows | {uuid: flow for uuid, flow in self.flows.items() if flow.unused}
         self.gaps, self.book, self.protection = other.gaps, other.book, other.protection
-        self.doubted, self.logged_on_at = self.doubted or other.doubted, other.logged_on_at
+        self.logged_on_at, self.disconnected_at = other.logged_on_at, other.disconnected_at
+        self.doubted |= other.doubted
         for link in other.unfinished_besides(None):
-            self.doubted = True
+            self.confuse_with(other)
             if link.flow:
                 link.flow.unused = False
         other.flows, other.gaps, other.book, other.request, other.doubted = {}, [], Book(), None, True
         for link in other.links:
-            link.flow, link.calm_until = None, 0
+            link.flow, link.uuid_sure, link.calm_until = None, False, 0

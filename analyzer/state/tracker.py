@@ -236,6 +236,8 @@ class Tracker:
         self._show(moment)
         link.closed, link.calm_until = moment, 0
         ending = link.terminate
+        if link.established and not link.backup:
+            link.session.disconnected_at = moment.at
         if link.established and (ending is None or not ending.from_client or ending["ErrorCodes"]):
             link.session.broke_off_at = moment.at
         if link.flow and link.phase is not Phase.TERMINATED:

@@ -61,16 +61,24 @@ def precedes_a_lost_opening(journal: Journal, event: Event) -> bool:
     return any(0 <= at - event.at <= horizon for at in _lost_openings_beside(journal, event.link))
 
 
+def _resumes_a_uuid(journal: Journal) -> bool:
+    """Whether the first logon to succeed has no Negotiate."""
+    first = journal.of_kinds(("negotiate", "establishment-ack"))[:1]
+    return any(each.kind == "establishment-ack" for each in first)
+
+
 def has_loose_ends(journal: Journal) -> bool:
     """Whether a connection's start or end is missing, so that messages may be missing too with no hole to show it."""
     links = journal.links()
-    resumed = next(iter(journal.by_kind["establish"]), None)
-    if resumed and resumed.link is links[0] and not resumed.link.from_start and (resumed["NextSeqNo"] or 0) > 1:
+    if links and not links[0].from_start and _resumes_a_uuid(journal):
         return True
-    latest = {link.session: link for link in links}
+    last_opened = {link.session.identity: link.connection.opened_at for link in links}
+    last_heard = {
+        link: each.at for (link, _), each in sorted(journal.last_messages().items(), key=lambda item: item[1].at)
+    }
     return any(
         link.joined_late
-        or (link.cut_off and latest[link.session] is not link)
+        or (link.cut_off and last_heard[link] < last_opened[link.session.identity])
         or next(_lost_openings_beside(journal, link), None) is not None
         for link in links
     )
@@ -78,5 +86,4 @@ def has_loose_ends(journal: Journal) -> bool:
 
 def follows_a_connection(journal: Journal) -> bool:
     """Whether the first logon shows that the client has had another before the capture."""
-    negotiate, accepted = (next(iter(journal.by_kind[kind]), None) for kind in ("negotiate", "establishment-ack"))
-    return bool(accepted and (accepted["PreviousUUID"] or negotiate is None or negotiate.serial > accepted.serial))
+    return _resumes_a_uuid(journal) or any(each["PreviousUUID"] for each in journal.by_kind["establishment-ack"][:1])

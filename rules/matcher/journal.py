@@ -6,8 +6,7 @@ from operator import attrgetter
 from typing import Any
 
 from ...analyzer.message import Message, Moment
-from ...analyzer.state.link import Link
-from ...analyzer.state.logon import PRIMARY
+from ...analyzer.state.link import PRIMARY, Link
 from ...analyzer.state.numbering import asked_for
 from ...analyzer.stream.connection import Connection
 from ..instruments import Instrument

@@ -1,9 +1,12 @@
 """Gaps in the exchange's numbers, and the RetransmitRequests that close them."""
 
+from samples.session import PRIMARY
 from samples.wire import CLIENT, EXCHANGE
 
 from . import spares, trips
 from .moves import (
+    OTHER_BACKUP,
+    OTHER_SEGMENT,
     fail_over,
     from_before,
     gap,
@@ -624,3 +627,96 @@ def the_capture_starts_at_the_first_of_two_requests(script):
     script.packets.clear()
     client.recover(first, 2)
     client.recover(first + 2, 2)
+
+
+def stays_for_a_while(client):
+    client.idle(70)
+    client.logoff()
+
+
+@spares("gap-not-recovered")
+def recovers_on_the_backup_after_a_logon_that_the_capture_lacks_and_returns_to_the_primary(script):
+    client = trading(script)
+    first = miss(client, 2)
+    move_to_backup(client)
+    with lost(script):
+        client.rebind()
+    client.recover(first, 2)
+    client.disconnect(EXCHANGE, reset=True)
+    client.connect(PRIMARY)
+    client.rebind()
+    stays_for_a_while(client)
+
+
+@spares("gap-not-recovered")
+def its_standby_is_promoted_after_a_logon_to_the_primary_that_the_capture_lacks(script):
+    client = trading(script)
+    client.logoff()
+    client.connect()
+    with lost(script):
+        client.rebind()
+    working(client)
+    backup = standby(client)
+    fail_over(client, backup)
+    stays_for_a_while(backup)
+
+
+@spares("gap-not-recovered")
+def its_standby_is_promoted_after_a_recovery_that_the_capture_lacks(script):
+    client = trading(script)
+    backup = standby(client)
+    first = gap(client, 2)
+    with lost(script):
+        client.recover(first, 2)
+        client.disconnect(EXCHANGE, reset=True)
+    backup.exchange_sequence()
+    stays_for_a_while(backup)
+
+
+@spares("gap-not-recovered")
+def the_capture_lacks_all_that_its_standby_did_after_the_promotion(script):
+    client = trading(script)
+    backup = standby(client)
+    client.disconnect(EXCHANGE, reset=True)
+    with lost(script):
+        backup.recover(gap(backup, 2), 2)
+        backup.logoff()
+    backup.rebind()
+    stays_for_a_while(backup)
+
+
+@spares("gap-not-recovered")
+def fails_over_and_back_in_a_capture_that_began_after_its_logon(script):
+    client = joined_late(script)
+    working(client)
+    backup = standby(client)
+    fail_over(client, backup)
+    backup.acked(from_before(backup))
+    backup.disconnect(EXCHANGE, reset=True)
+    client.rebind()
+    stays_for_a_while(client)
+
+
+@spares("gap-not-recovered")
+def an_outage_takes_the_connection_that_recovered_and_the_handshake_of_the_next(script):
+    client = trading(script)
+    client.logoff()
+    first = miss(client, 2)
+    with lost(script):
+        client.rebind()
+        client.recover(first, 2)
+        client.logoff()
+        client.connect()
+    client.rebind()
+    stays_for_a_while(client)
+
+
+@trips("gap-not-recovered")
+def ignores_the_gap_at_a_promotion_while_another_segment_has_a_standby_too(script):
+    client, other = trading(script), logged_on(script, gateway=OTHER_SEGMENT, interval=60)
+    backup, other_backup = standby(client), standby(other, OTHER_BACKUP)
+    miss(client, 2)
+    shown = fail_over(client, backup)
+    other_backup.exchange_sequence(NextSeqNo=0, FaultToleranceIndicator=0)
+    stays_for_a_while(backup)
+    return shown.frame

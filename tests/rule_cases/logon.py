@@ -516,6 +516,22 @@ def too_early_on_the_backup(client):
     working(client)
 
 
+@trips("logon-refused", severity="warning")
+def finds_that_the_gateways_have_changed_roles_before_the_capture(script):
+    client = script.session()
+    request = client.negotiate()
+    refuse(client, request, 27)
+    return request.frame
+
+
+@trips("logon-refused", severity="warning")
+def negotiates_on_the_backup_and_the_capture_lacks_the_primary(script):
+    client = script.session(gateway=BACKUP)
+    request = client.negotiate()
+    refuse(client, request, 28)
+    return request.frame
+
+
 @spares("logon-refused")
 def reaches_the_backup_a_moment_before_its_promotion(script):
     client = trading(script)

@@ -6,7 +6,7 @@ from samples.session import BACKUP, CATALOG
 from samples.trader import INSTRUMENT, ON_DEMAND
 from samples.wire import CLIENT, EXCHANGE, SECOND
 
-OTHER_SEGMENT = "192.0.2.30"
+OTHER_SEGMENT, OTHER_BACKUP = "192.0.2.30", "192.0.2.31"
 FUTURES = 'suite = "cgw"'
 BROKERTEC = 'suite = "brokertec"'
 MASS_QUOTE = 'suite = "mass-quote"'
@@ -159,7 +159,7 @@ def gap(client, count):
 
 def standby(primary, gateway=BACKUP):
     """A second connection, to the backup gateway, under the same UUID."""
-    backup = primary.script.session(gateway=gateway, interval=primary.interval)
+    backup = primary.script.session(name=primary.name, host=primary.host, gateway=gateway, interval=primary.interval)
     backup.uuid, backup.next_seq, backup.published = primary.uuid, primary.next_seq, primary.published
     backup.last_published_uuid = primary.last_published_uuid
     backup.establish()

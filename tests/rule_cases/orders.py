@@ -632,3 +632,45 @@ def the_capture_does_not_show_whose_session_it_is(script):
     client = logged_on(script)
     script.packets.clear()
     cancel_quotes(client, OrigOrderUser="DEF123")
+
+
+def replaces_a_sell_order(client, **fields):
+    order = working(client, ClOrdID="A", Side=2, **fields)
+    client.replaced(order, client.replace(order, Price="4501"))
+
+
+@spares("replace-changes-identity")
+def the_capture_lacks_the_end_of_one_order_and_the_start_of_the_next_with_its_clordid(script):
+    client = logged_on(script)
+    first = client.order(ClOrdID="A", Side=1)
+    with lost(script):
+        client.filled(first)
+        second = client.order(ClOrdID="A", Side=2)
+    client.acked(second)
+    client.replaced(second, client.replace(second, Price="4501"))
+
+
+@spares("replace-changes-identity")
+def gives_the_clordid_of_an_abandoned_order_to_another(script):
+    client = logged_on(script)
+    client.not_applied(client.order(ClOrdID="A", Side=1).sent["SeqNum"], 1)
+    client.sequence()
+    replaces_a_sell_order(client)
+
+
+@spares("replace-changes-identity")
+def gives_the_clordid_and_the_number_of_an_unapplied_order_to_another(script):
+    client = logged_on(script)
+    number = client.order(ClOrdID="A", Side=1).sent["SeqNum"]
+    client.not_applied(number, 1)
+    replaces_a_sell_order(client, SeqNum=number)
+
+
+@trips("replace-changes-identity")
+def changes_the_side_of_an_order_that_it_had_to_resend(script):
+    client = logged_on(script)
+    order = client.order(Side=1)
+    client.not_applied(order.sent["SeqNum"], 1)
+    client.resend(order.sent)
+    client.acked(order)
+    return client.replace(order, Side=2).frame

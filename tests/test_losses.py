@@ -1,0 +1,162 @@
+"""Losses near the ends of connections, which random dropping seldom hits, and the one loss that cannot be seen."""
+
+from random import Random
+
+import pytest
+
+from ilinkcert.api import audit, certify
+from samples.script import Script
+from samples.session import BACKUP, PRIMARY
+from samples.wire import CLIENT, EXCHANGE, SECOND, Packet
+
+from .lives import Forgetful, lived
+from .losses import blame, cuts, grouped, losses, unjust_blame, without
+from .rule_cases.moves import OTHER_BACKUP, OTHER_SEGMENT, logged_on, lost, miss, trading, working
+from .sources import CORRECT, lives
+from .support import errors, outcome, write
+from .traffic import by_time, connection_of
+
+SEVERAL_CONNECTIONS = (
+    "failover_with_same_uuid:pre-registered",
+    "failover_past_standby_with_new_uuid:pre-registered",
+    "establish_rejected_by_old_primary:pre-registered",
+    "uuid_reset_on_new_connection:pre-registered",
+    "rebind_after_two_orders:pre-registered",
+    "reaches_the_backup_a_moment_before_its_promotion",
+)
+SOURCES = [source for family in CORRECT for source in family if source.name.endswith(SEVERAL_CONNECTIONS)]
+
+
+def ends_of_connections(packets):
+    """Each connection without its head, without its tail, and with just one of the two."""
+    for group in grouped(packets, connection_of):
+        for size in (1, 3, 4, 5, 7):
+            yield from (group[:size], group[-size:], group[size:], group[:-size])
+
+
+@pytest.mark.parametrize("source", SOURCES + lives(range(6)), ids=repr)
+def test_a_correct_client_is_not_blamed_for_the_lost_end_of_a_connection(source):
+    packets = source.play()
+    every = losses(packets, (ends_of_connections, cuts))
+    for loss in Random(0).sample(every, min(len(every), 25)):
+        assert unjust_blame(source, without(packets, loss)) == set(), sorted(loss)
+
+
+def test_every_chosen_source_exists():
+    assert len(SOURCES) == len(SEVERAL_CONNECTIONS)
+
+
+@pytest.mark.parametrize("source", lives(range(60)), ids=repr)
+def test_a_random_correct_client_is_not_blamed(source):
+    assert blame(source, source.play()) == set()
+
+
+def test_a_random_client_that_ignores_a_gap_never_passes_and_fails_once_its_gateways_are_paired(tmp_path):
+    paired = write(
+        tmp_path / "profile.toml", f"[segments]\na = {[PRIMARY, BACKUP]}\nb = {[OTHER_SEGMENT, OTHER_BACKUP]}"
+    )
+    wrong = [each for seed in range(80) if (each := lived(seed, Forgetful)[0]).forgot]
+    captures = [each.script.write(tmp_path / f"{number}.pcap") for number, each in enumerate(wrong)]
+    assert {audit(capture).verdict for capture in captures} == {"fail", "incomplete"}
+    assert {tuple(errors(audit(capture, profile=paired))) for capture in captures} == {("gap-not-recovered",)}
+
+
+def away_with_fills(script):
+    client = trading(script)
+    client.logoff()
+    first = miss(client, 2)
+    script.wait(10)
+    return client, first
+
+
+def comes_back_without_asking(client, gateway=PRIMARY):
+    client.script.now = client.script.packets[0].time_ns + 60 * SECOND
+    client.script.next_port = lambda: 50_000
+    client.connect(gateway)
+    client.rebind()
+    client.idle(70)
+    client.logoff()
+
+
+def recovered_in_between(gateway=PRIMARY):
+    """The script, and the indexes of the connection that recovered the fills."""
+    script = Script()
+    client, first = away_with_fills(script)
+    start = len(script.packets)
+    client.connect(gateway)
+    client.rebind()
+    client.recover(first, 2)
+    client.logoff()
+    recovery = range(start, len(script.packets))
+    comes_back_without_asking(client)
+    return script, recovery
+
+
+def test_without_its_recovering_connection_a_correct_client_has_the_bytes_of_a_wrong_one(tmp_path):
+    correct, recovery = recovered_in_between()
+    assert audit(correct.write(tmp_path / "whole.pcap")).verdict == "pass"
+    comes_back_without_asking(away_with_fills(wrong := Script())[0])
+    assert without(correct.packets, recovery) == wrong.packets
+    (finding,) = audit(wrong.write(tmp_path / "wrong.pcap")).findings
+    assert (finding.rule, finding.severity) == ("gap-not-recovered", "error")
+    assert "no trace of an earlier connection" in finding.actual
+
+
+@pytest.mark.parametrize("gateway", [PRIMARY, BACKUP])
+def test_any_one_packet_of_that_connection_turns_the_error_into_a_note(gateway, tmp_path):
+    script, recovery = recovered_in_between(gateway)
+    packets = script.packets
+    for kept in recovery:
+        script.packets = without(packets, set(recovery) - {kept})
+        result = audit(script.write(tmp_path / "run.pcap"))
+        assert (result.verdict, result.findings) == ("incomplete", [])
+        assert "connection-missing" in [note.kind for note in result.notes]
+
+
+def test_a_logon_under_way_on_another_segment_excuses_no_gap(tmp_path):
+    script = Script()
+    client, _ = away_with_fills(script)
+    other = script.session(gateway=OTHER_SEGMENT, interval=60)
+    other.connect()
+    client.rebind()
+    other.logon()
+    client.idle(50)
+    other.sequence()
+    other.exchange_sequence()
+    client.idle(20)
+    assert errors(audit(script.write(tmp_path / "run.pcap"))) == ["gap-not-recovered"]
+
+
+@pytest.mark.parametrize(("port", "verdict"), [(9000, "inconclusive"), (22, "fail")])
+def test_a_named_test_is_doubted_beside_a_remnant_of_its_own_port_only(port, verdict, tmp_path):
+    script = Script()
+    client = trading(script)
+    client.logoff()
+    remnant = Packet(script.packets[0].time_ns - SECOND, (client.host, 39_000), (BACKUP, port), "A", 5, 9)
+    script.packets = by_time([remnant, *script.packets])
+    result = certify(script.write(tmp_path / "run.pcap"), tests="cgw/order-status")
+    assert outcome(result, "cgw/order-status").verdict == verdict
+
+
+@pytest.mark.parametrize(("resumes", "verdict"), [(True, "inconclusive"), (False, "fail")])
+def test_a_named_test_of_two_connections_may_have_begun_before_the_capture(resumes, verdict, tmp_path):
+    script = Script()
+    with lost(script):
+        client = trading(script)
+        client.disconnect(EXCHANGE)
+    client.rebind() if resumes else (client := logged_on(script, name="XYZ"))
+    client.logoff()
+    result = certify(script.write(tmp_path / "run.pcap"), tests="cgw/midweek-rebind")
+    assert outcome(result, "cgw/midweek-rebind").verdict == verdict
+
+
+def test_a_hole_in_a_later_window_keeps_a_named_test_from_failing(tmp_path, monkeypatch):
+    monkeypatch.setattr("ilinkcert.rules.matcher.certifier.WINDOW", 40)
+    script = Script()
+    client = trading(script)
+    client.idle(2000)
+    with lost(script):
+        working(client)
+    client.disconnect(CLIENT)
+    result = certify(script.write(tmp_path / "run.pcap"), tests="cgw/order-status")
+    assert outcome(result, "cgw/order-status").verdict == "inconclusive"

@@ -166,6 +166,8 @@ class Moment:
     serial = 0
     size = 0
     """Messages in a gap, or bytes in a hole."""
+    since = 0
+    """The earliest time at which a hole's bytes can have been sent. It may show only much later."""
     detail = ""
     over = False
     """A silence that the exchange has since broken."""

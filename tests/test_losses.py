@@ -11,7 +11,7 @@ from samples.wire import CLIENT, EXCHANGE, SECOND, Packet
 
 from .lives import Forgetful, lived
 from .losses import blame, cuts, grouped, losses, unjust_blame, without
-from .rule_cases.moves import OTHER_BACKUP, OTHER_SEGMENT, logged_on, lost, miss, trading, working
+from .rule_cases.moves import OTHER_BACKUP, OTHER_SEGMENT, gap, logged_on, lost, miss, trading, working
 from .sources import CORRECT, lives
 from .support import errors, outcome, write
 from .traffic import by_time, connection_of
@@ -148,6 +148,20 @@ def test_a_named_test_of_two_connections_may_have_begun_before_the_capture(resum
     client.logoff()
     result = certify(script.write(tmp_path / "run.pcap"), tests="cgw/midweek-rebind")
     assert outcome(result, "cgw/midweek-rebind").verdict == verdict
+
+
+def test_a_hole_that_shows_minutes_later_may_hold_the_next_step(tmp_path):
+    script = Script()
+    client = logged_on(script)
+    for _ in range(3):
+        working(client, OrderQty=850)
+    first = gap(client, 2501)
+    with lost(script):
+        client.recover(first, 2500)
+        client.recover(first + 2500, 1)
+        client.idle(300)
+    client.idle(70)
+    assert outcome(certify(script.write(tmp_path / "run.pcap")), "cgw/gap-over-2500").verdict == "inconclusive"
 
 
 def test_a_hole_in_a_later_window_keeps_a_named_test_from_failing(tmp_path, monkeypatch):

@@ -28,6 +28,7 @@ class Directory:
         self._nameless: dict[bytes, Session] = {}
         self._ports: dict[bytes, deque[Connection]] = {}
         """For each address and gateway port that have carried iLink 3, the latest connections, recognised or not."""
+        self._latest: deque[Connection] = deque(maxlen=_CONNECTIONS_REMEMBERED)
         self._hosts: dict[str, deque[Link]] = {}
         """For each client address, its latest iLink 3 connections."""
         self._used: set[tuple[bytes, int]] = set()
@@ -37,6 +38,7 @@ class Directory:
         return segments.get(str(link.gateway)) or segments.get(link.gateway.address, link.gateway.address)
 
     def opened(self, connection: Connection) -> None:
+        self._latest.append(connection)
         for stream in connection.streams:
             for key in self._ports.keys() & stream.ports:
                 self._ports[key].append(connection)
@@ -49,8 +51,9 @@ class Directory:
         link.session = Session(None, self._segment(link), link)
         link.session.links.append(link)
         route = link.client_stream.route
-        for key in link.client_stream.ports:
-            self._ports.setdefault(key, deque([link.connection], _CONNECTIONS_REMEMBERED))
+        for key in link.client_stream.ports - self._ports.keys():
+            earlier = (each for each in self._latest if any(key in stream.ports for stream in each.streams))
+            self._ports[key] = deque((link.connection, *earlier), _CONNECTIONS_REMEMBERED)
         self._hosts.setdefault(link.client.address, deque(maxlen=_CONNECTIONS_REMEMBERED)).append(link)
         self._used.add((route, link.session.week))
         if self.footprint:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from ..capture.packet import FILE, SECOND, Segment, place_of
+from ..capture.packet import FILE, SECOND, TIME, Segment, place_of
 from ..kinds import PARTY_REQUESTS, UNKNOWN
 from ..message import Message, Moment
 from ..notes import Notes, Place
@@ -206,7 +206,8 @@ class Tracker:
 
     def hole(self, link: Link, from_client: bool, size: int, segment: Segment, snapped: bool) -> None:
         moment = Moment(Moment.HOLE, link, from_client, segment)
-        moment.size = size
+        last = (link.client_stream if from_client else link.client_stream.peer).last
+        moment.size, moment.since = size, min(last[TIME] if last else link.connection.opened_at, moment.at)
         self._show(moment)
         side = "client" if from_client else "exchange"
         if snapped:

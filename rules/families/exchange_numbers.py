@@ -40,7 +40,7 @@ def _unrecovered(judge: Judge, now: Event) -> None:
         expected, gap.owed = f"a RetransmitRequest for {gap.owed}{stream}", Ranges()
         actual = f"none in {seconds(now.at - gap.shown_by.at)}"
         if gap.is_sure:
-            if gap.shown_by.kind == "establishment-ack":
+            if gap.shown_by.kind == "establishment-ack" or gap.shown_by is gap.shown_by.link.promotion:
                 actual += ", and no trace of an earlier connection that could have sent one"
             judge.report(GAP_NOT_RECOVERED, gap.shown_by, expected, actual, now)
         elif gap.flow.uuid != 0:

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Hashable, Iterator
-from itertools import islice
+from itertools import accumulate, islice
 
 from ...analyzer.message import Event, Moment
 from ...analyzer.state.link import Link
@@ -13,14 +13,21 @@ HORIZON_INTERVALS = 3
 """An attempt that has stood still for this many keep-alive intervals is over."""
 
 
+def _holes(journal: Journal) -> list[tuple[Moment, int]]:
+    """In the order in which they show, each with the earliest time that it or any later one reaches back to."""
+    holes = sorted(journal.by_kind[Moment.HOLE], key=lambda hole: hole.at)
+    reaches = list(accumulate((hole.since for hole in reversed(holes)), min))
+    return list(zip(holes, reversed(reaches), strict=True))
+
+
 def is_near_a_hole(journal: Journal, link: Link, since: int, until: int) -> bool:
     """Whether the capture lost bytes of this Session and Firm, or of an unnamed session, between two times."""
     until += HORIZON_INTERVALS * link.patience
-    holes: list[Moment] = journal.once("holes", lambda: sorted(journal.by_kind[Moment.HOLE], key=lambda hole: hole.at))
-    for hole in islice(holes, bisect_left(holes, since, key=lambda hole: hole.at), None):
-        if hole.at > until:
+    holes: list[tuple[Moment, int]] = journal.once("holes", lambda: _holes(journal))
+    for hole, reach in islice(holes, bisect_left(holes, since, key=lambda each: each[0].at), None):
+        if reach > until:
             break
-        if hole.link.session.identity in (None, link.session.identity):
+        if hole.since <= until and hole.link.session.identity in (None, link.session.identity):
             return True
     return False
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from ..sbe.catalog import Catalog
 from ..sbe.inputs import InputError
 from .capture.layers import Layers
+from .capture.sorting import in_time_order
 from .capture.sources import Sources
 from .notes import Notes
 from .state.footprint import Footprint
@@ -29,7 +30,7 @@ class Analysis:
         self.sources = sources
         self.notes = notes = sources.notes
         self.layers = Layers(notes)
-        ahead = Lookahead(self.layers.segments(sources.packets()))
+        ahead = Lookahead(in_time_order(self.layers.segments(sources.packets())))
         self.tracker = Tracker(observer, notes, settings, footprint)
         self.framer = Framer(catalog, ahead, self.tracker, notes)
         self._reassembler = Reassembler(ahead, self.framer, notes)

@@ -353,3 +353,29 @@ def test_generated_captures_with_no_handshake_and_no_real_acknowledgements(ack, 
     path.write_bytes(pcap(records(each._replace(ack=ack) for each in packets)))
     assert seen(path) == MESSAGES
     assert judged(path)[::2] == ("pass", [])
+
+
+@pytest.mark.parametrize("reach", [3, 512])
+def test_connections_written_out_of_time_order_are_sorted(reach, tmp_path, monkeypatch):
+    monkeypatch.setattr("ilinkcert.analyzer.capture.sorting.REACH", reach)
+    script = Script()
+    clients = [script.session(name=name) for name in ("ABC", "XYZ")]
+    for client in clients:
+        client.logon()
+    start = len(script.packets)
+    for client in clients * 20:
+        client.order()
+    orders = script.packets[start:]
+    script.packets[start:] = [each for at in range(0, len(orders), 4) for each in reversed(orders[at : at + 4])]
+    times = [each.time_ns for each in read_messages(script.write(tmp_path / "late.pcap")) if each.kind == "new-order"]
+    assert times == [each.time_ns for each in orders]
+
+
+def test_a_clock_that_is_set_back_does_not_turn_connections_around(tmp_path):
+    script = Script()
+    client = script.session()
+    client.logon()
+    client.logoff()
+    script.wait(-3600)
+    client.logon(UUID=client.uuid + 1)
+    assert "uuid-not-increasing" not in [each.rule for each in audit(script.write(tmp_path / "run.pcap")).findings]

@@ -20,6 +20,7 @@ SEVERAL_CONNECTIONS = (
     "failover_with_same_uuid:pre-registered",
     "failover_past_standby_with_new_uuid:pre-registered",
     "establish_rejected_by_old_primary:pre-registered",
+    "uuid_reset_on_same_connection:pre-registered",
     "uuid_reset_on_new_connection:pre-registered",
     "rebind_after_two_orders:pre-registered",
     "reaches_the_backup_a_moment_before_its_promotion",
@@ -148,6 +149,15 @@ def test_a_named_test_of_two_connections_may_have_begun_before_the_capture(resum
     client.logoff()
     result = certify(script.write(tmp_path / "run.pcap"), tests="cgw/midweek-rebind")
     assert outcome(result, "cgw/midweek-rebind").verdict == verdict
+
+
+def test_a_named_run_may_be_cut_in_a_logon_that_follows_a_terminate(tmp_path):
+    script = Script()
+    client = script.session()
+    client.establish(UUID=5)
+    client.terminated(ErrorCodes=25)
+    client.negotiate()
+    assert certify(script.write(tmp_path / "run.pcap"), tests="cgw/reset-uuid").verdict == "incomplete"
 
 
 def test_a_hole_that_shows_minutes_later_may_hold_the_next_step(tmp_path):

@@ -64,6 +64,10 @@ def reordered(packets, random):
     return traffic.reordered(packets, random, reach=random.choice((2, 5, 50)))
 
 
+def written_late(packets, random):
+    return traffic.written_late(packets, random, random.choice((3, 20, 900)) * 1_000_000)
+
+
 def wrapped_around(packets, random):
     return traffic.renumbered(packets, lambda flow: random.choice((0, 1 << 31)) - random.randrange(1, 1000))
 
@@ -87,6 +91,7 @@ CHANGES = {
     "coalescing": lambda packets, random: one_file(coalesced(packets, random)),
     "duplicating": lambda packets, random: one_file(traffic.duplicated(packets, random)),
     "reordering": lambda packets, random: one_file(reordered(packets, random)),
+    "reordering across connections": lambda packets, random: one_file(written_late(packets, random)),
     "wrapping around": lambda packets, random: one_file(wrapped_around(packets, random)),
     "rotating": lambda packets, random: [one_file(part)[0] for part in rotated(packets, random)],
     "re-containering": lambda packets, random: [rewrapped(packets, random)],

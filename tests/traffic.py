@@ -67,6 +67,11 @@ def reordered(packets, random, reach):
     return [packet for run in shuffled for _, packet in run]
 
 
+def written_late(packets, random, longest_ns):
+    """Each packet keeps its time, and reaches the file up to `longest_ns` later."""
+    return sorted(packets, key=lambda packet: packet.time_ns + random.randrange(longest_ns))
+
+
 def renumbered(packets, first):
     """Every stream starts at the sequence number `first`, or at what `first(flow)` gives."""
     shifts = {}

@@ -251,7 +251,9 @@ class Tracker:
             link.session.request = None
 
     def dropped(self, link: Link) -> None:
-        link.cut_off = link.closed is None and not (link.last_exchange and link.last_exchange.kind == "terminate")
+        last, logon = link.last_exchange, link.logon
+        ended = last is not None and last.kind == "terminate" and not (logon and logon.serial > last.serial)
+        link.cut_off = link.closed is None and not ended
         self.observer.dropped(link)
         first = place_of(link.connection.first)
         if link.unfinished and not link.backup:

@@ -114,6 +114,13 @@ def test_any_one_packet_of_that_connection_turns_the_error_into_a_note(gateway, 
         assert "connection-missing" in [note.kind for note in result.notes]
 
 
+def test_so_does_an_outage_that_also_takes_the_handshake_of_the_next(tmp_path):
+    script, recovery = recovered_in_between()
+    del script.packets[recovery.start : recovery.stop + 3]
+    result = audit(script.write(tmp_path / "run.pcap"))
+    assert (result.verdict, result.findings) == ("incomplete", [])
+
+
 def test_a_logon_under_way_on_another_segment_excuses_no_gap(tmp_path):
     script = Script()
     client, _ = away_with_fills(script)

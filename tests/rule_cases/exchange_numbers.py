@@ -697,20 +697,6 @@ def fails_over_and_back_in_a_capture_that_began_after_its_logon(script):
     stays_for_a_while(client)
 
 
-@spares("gap-not-recovered")
-def an_outage_takes_the_connection_that_recovered_and_the_handshake_of_the_next(script):
-    client = trading(script)
-    client.logoff()
-    first = miss(client, 2)
-    with lost(script):
-        client.rebind()
-        client.recover(first, 2)
-        client.logoff()
-        client.connect()
-    client.rebind()
-    stays_for_a_while(client)
-
-
 @trips("gap-not-recovered")
 def ignores_the_gap_at_a_promotion_while_another_segment_has_a_standby_too(script):
     client, other = trading(script), logged_on(script, gateway=OTHER_SEGMENT, interval=60)

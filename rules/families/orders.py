@@ -123,7 +123,8 @@ def _replace(judge: Judge, message: Message) -> None:
     book = message.link.session.book
     if not order_id and not book.surely_working(order):
         return  # The ClOrdID may have passed to another order.
-    if security != order.security and message.link.session.has_lost_bytes and message["ClOrdID"] != order.clordid:
+    lacks_orders = message.link.session.has_lost_bytes or message.link.joined_late
+    if security != order.security and lacks_orders and message["ClOrdID"] != order.clordid:
         return  # Another segment may have given the same OrderID to an order that the capture lacks.
     for name, was, now in (("Side", order.side, side), ("SecurityID", order.security, security)):
         if was != now:

@@ -674,3 +674,14 @@ def changes_the_side_of_an_order_that_it_had_to_resend(script):
     client.resend(order.sent)
     client.acked(order)
     return client.replace(order, Side=2).frame
+
+
+@spares("replace-changes-identity")
+def the_other_order_with_this_order_id_is_from_before_the_capture(script):
+    client = logged_on(script)
+    buy = working(client)
+    script.packets.clear()
+    sell = client.order(Side=2, SecurityID=2001)
+    sell["OrderID"] = buy["OrderID"]
+    client.acked(sell)
+    client.replace(buy, Price="4400")

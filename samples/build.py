@@ -3,6 +3,7 @@
 import argparse
 from pathlib import Path
 
+from ilinkcert.rules.matcher.definition import suite_tests
 from ilinkcert.rules.matcher.suite import SUITE_NAMES
 
 from .scenarios import collect
@@ -67,8 +68,9 @@ def write_samples(folder):
 def write_suite(folder, suite):
     """One run of each test in each of its formats. They are a week apart, so that each starts from nothing."""
     runs = {}
+    wanted = {f"{test.source}/{test.id.partition('/')[2]}" for test in suite_tests(suite)}
     for scenario in collect("samples.scenarios"):
-        for test in (test for test in scenario.tests if test.startswith(f"{suite}/")):
+        for test in (test for test in scenario.tests if test in wanted):
             for format in scenario.formats:
                 runs.setdefault(f"{test.partition('/')[2]}.{format}.pcap", (scenario, format))
     for week, (name, (scenario, format)) in enumerate(runs.items()):

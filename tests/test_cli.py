@@ -174,7 +174,7 @@ def test_the_shell_completes_ids():
 
 def test_list_shows_every_test_and_explain_every_id(cli):
     assert [line.split()[0] for line in cli("list").stdout.splitlines()] == all_test_ids()
-    assert len(all_test_ids()) == 178
+    assert len(all_test_ids()) == 266
     assert [line.split()[0] for line in cli("list", "--rules").stdout.splitlines()] == list(RULES)
     assert all(cli("explain", id).stdout.startswith(id) for id in (*RULES, *all_test_ids()))
     assert all(rule.what and rule.why and rule.fix and rule.source for rule in RULES.values())

@@ -5,7 +5,7 @@ import pytest
 from ilinkcert.api import certify
 from ilinkcert.reports.profile_template import render_profile
 from ilinkcert.rules.matcher.definition import builtin_test
-from ilinkcert.rules.matcher.suite import SUITE_NAMES, all_test_ids, load_suite
+from ilinkcert.rules.matcher.suite import all_test_ids, load_suite
 from samples.scenarios import collect
 
 from .support import SAMPLES, errors, outcome, write
@@ -93,6 +93,7 @@ def test_a_wrong_run_does_not_pass(scenario, format, judge, own_tests_only):
 def test_every_test_has_a_passing_run_in_each_format_and_a_wrong_one(id):
     test = builtin_test(id)
     test.check()
+    id = f"{test.source}/{id.partition('/')[2]}"
     played = {format for scenario in PASSING if id in scenario.tests for format in scenario.formats}
     has_format = test.plans({"suite": (test.suite.name,)}, test.formats[0])[0].has_format
     assert played >= set(test.formats if has_format else test.formats[:1])
@@ -101,4 +102,4 @@ def test_every_test_has_a_passing_run_in_each_format_and_a_wrong_one(id):
 
 def test_scenarios_name_only_real_tests():
     named = {id for scenario in PASSING + WRONG for id in scenario.tests}
-    assert named == {id for name in SUITE_NAMES for id in load_suite(name).tests}
+    assert named == {id for id in all_test_ids() if not id.startswith("msgw/")}

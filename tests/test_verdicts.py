@@ -277,6 +277,15 @@ def test_the_demo_takes_a_whole_profile_to_pass(tmp_path):
     assert (result.verdict, result.summary, result.findings) == ("pass", "89 of 89 required tests passed.", [])
 
 
+def test_the_runs_of_the_tests_that_msgw_borrows_pass_its_whole_profile(tmp_path):
+    (captures := tmp_path / "captures").mkdir()
+    build.write_suite(captures, "msgw")
+    answers = (SAMPLES / "cgw-profile.toml").read_text().replace('"cgw"', '"msgw"')
+    profile = write(tmp_path / "msgw.toml", answers.replace('"instrument", "all"]', '"instrument"]'))
+    result = certify(captures, profile=profile, instruments=SAMPLES / "instruments.csv")
+    assert (result.verdict, result.summary, result.findings) == ("pass", "88 of 88 required tests passed.", [])
+
+
 def test_the_committed_samples_are_current_and_get_the_verdict_of_their_name(tmp_path):
     build.write_samples(tmp_path)
     assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == {

@@ -48,21 +48,22 @@ class Test:
     __test__ = False
 
     def __init__(self, id: str, node: Node, suite: Suite | None) -> None:
-        node.only(_KEYS)
+        node.only((*_KEYS, "same_as") if suite else _KEYS)
         if node.typed("format_version", int, FORMAT_VERSION) != FORMAT_VERSION:
             raise node.fault("format_version", f"this release reads format_version {FORMAT_VERSION} only")
         self.id, self.node, self.suite = id, node, suite
         self.title: str = node.typed("title", str, "")
         self.layer: str = node.typed("layer", str, "business")
         self.purpose: str = node.typed("purpose", str, "")
+        self.source: str | None = node.get("same_as", suite and suite.name)
+        """The suite whose manual its steps follow."""
         self.departures: list[str] = node.listed("departs")
         self.notes: list[str] = node.listed("note")
         self.formats = tuple(node.listed("formats")) or FORMATS
         self._plans: dict[Hashable, list[Plan]] = {}
         self.when = node.get("when")
-        self.steps = [
-            step for step in _spliced(node.listed("steps", Node)) if not suite or self._in_suite(step, suite.name)
-        ]
+        steps = _spliced(node.listed("steps", Node))
+        self.steps = [step for step in steps if not self.source or self._in_suite(step, self.source)]
         if not self.title or not 0 < len(self.steps) <= MAX_ATOMS:
             raise node.fault(None, f"a definition needs a title, and from 1 to {MAX_ATOMS} steps")
         if not set(self.formats) <= set(FORMATS):
@@ -118,7 +119,7 @@ class Test:
         return [Plan(drafts, frozenset(skipped)) for drafts in plans]
 
     def planner(self, answers: Answers, format: str) -> Planner:
-        circumstances = {**answers, "format": (format,)}
+        circumstances = {**answers, "format": (format,)} | ({"suite": (self.source,)} if self.source else {})
         return Planner(format, lambda step: holds(step.get("when"), circumstances))
 
     def check(self) -> None:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from .yaml_file import Node, parse_yaml
 
-SUITE_NAMES = ("cgw", "brokertec", "mass-quote")
+SUITE_NAMES = ("cgw", "msgw", "brokertec", "mass-quote")
 _FOLDER = Path(__file__).parent.parent / "suites"
 
 
@@ -34,6 +34,8 @@ class Suite(NamedTuple):
     """Answers that the suite takes for granted."""
     tests: dict[str, Node]
     """For each test id, the keys that this suite lays over the definition."""
+    note: str = ""
+    """What every report of this suite must say about it."""
 
 
 @cache
@@ -53,7 +55,7 @@ def load_suite(name: str) -> Suite:
         for key, choices in node["questions"].items()
     }
     tests = {f"{name}/{test}": own or Node(*node.start) for test, own in node["tests"].items()}
-    return Suite(name, node["title"], node["manual"], questions, node.get("assumes", {}), tests)
+    return Suite(name, node["title"], node["manual"], questions, node.get("assumes", {}), tests, node.get("note", ""))
 
 
 def all_test_ids() -> list[str]:

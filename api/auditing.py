@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from ..analyzer.notes import Notes
 from ..analyzer.selection import When
 from ..rules.findings import Findings, combined
+from ..rules.fresh_start import History
 from ..rules.overall import audit_verdict
 from ..rules.result import Result
 from ..sbe.inputs import StrPath
@@ -28,7 +29,7 @@ def audit(
     progress: Progress | None = None,
 ) -> Result:
     """`jobs` and `scheduler` spread independent files over processes or a Dask cluster, with the same result."""
-    firm, secrets = load_profile(profile), load_keys(keys)
+    firm, secrets, history = load_profile(profile), load_keys(keys), History()
     request = Request(captures, schema, session, since, until, firm)
     if (jobs > 1 or scheduler) and all(file.opened is None for file in request.job.files):
         from .parallel import audit_apart
@@ -40,9 +41,10 @@ def audit(
         )
         if secrets:
             found += check_signatures(secrets, [logon for part in parts for logon in part.logons], read.notes)
+        history.absorb([part.history for part in parts], [finding for _, finding in found])
     else:
         faults, notes = Findings(), Notes()
-        judge = judge_with_keys(request.job, faults.add, secrets, notes)
+        judge = judge_with_keys(request.job, history.noting(faults.add), secrets, notes, history)
         read = request.conclude([Reading(request.job, judge=judge, summaries=summaries, notes=notes).finish(progress)])
         found = faults.keyed()
     findings, remarks = combined(found, firm), read.notes.sorted()
@@ -57,4 +59,5 @@ def audit(
         firm,
         inputs=request.inputs + ([("keys", str(keys))] if keys else []),
         sessions=read.summaries if summaries else None,
+        fresh_start=history.fresh_start(findings),
     )

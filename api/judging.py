@@ -7,6 +7,7 @@ from ..analyzer.message import Message
 from ..analyzer.notes import Notes, Place
 from ..rules.families.logon import SIGNATURE_INVALID
 from ..rules.findings import Keyed
+from ..rules.fresh_start import History
 from ..rules.judge import Fault, Judge
 from ..rules.registry import FAMILIES
 from ..rules.result import Evidence, FileRecord, Finding, TestResult
@@ -17,10 +18,15 @@ from .run import Job, Pass
 _EXPECTED, _ACTUAL = "the signature that the key's secret gives", "another one"
 
 
-def make_judge(job: Job, on_fault: Callable[[Fault], None], on_signed: Callable[[Message], None] | None) -> Judge:
-    selection = job.settings.selection
+def make_judge(
+    job: Job,
+    on_fault: Callable[[Fault], None],
+    on_signed: Callable[[Message], None] | None,
+    history: History | None = None,
+) -> Judge:
+    selection, families = job.settings.selection, [*FAMILIES, history.watching()] if history else FAMILIES
     if not selection:
-        return Judge(FAMILIES, job.profile, on_fault, on_signed)
+        return Judge(families, job.profile, on_fault, on_signed)
 
     def selected_fault(fault: Fault) -> None:
         if selection.has(fault.link, fault.events[0].at):
@@ -30,7 +36,7 @@ def make_judge(job: Job, on_fault: Callable[[Fault], None], on_signed: Callable[
         if on_signed and selection.has(logon.link, logon.at):
             on_signed(logon)
 
-    return Judge(FAMILIES, job.profile, selected_fault, selected_logon)
+    return Judge(families, job.profile, selected_fault, selected_logon)
 
 
 def _is_wrong(keys: Keys, signed: Signed, session: str, place: Place, notes: Notes) -> bool:
@@ -40,12 +46,14 @@ def _is_wrong(keys: Keys, signed: Signed, session: str, place: Place, notes: Not
     return valid is False
 
 
-def judge_with_keys(job: Job, on_fault: Callable[[Fault], None], keys: Keys | None, notes: Notes) -> Judge:
+def judge_with_keys(
+    job: Job, on_fault: Callable[[Fault], None], keys: Keys | None, notes: Notes, history: History | None = None
+) -> Judge:
     def check(logon: Message) -> None:
         if keys and _is_wrong(keys, Signed.of(logon), logon.session, logon.place, notes):
             judge.report(SIGNATURE_INVALID, logon, _EXPECTED, _ACTUAL)
 
-    judge = make_judge(job, on_fault, check if keys else None)
+    judge = make_judge(job, on_fault, check if keys else None, history)
     return judge
 
 

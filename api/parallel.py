@@ -24,6 +24,7 @@ from ..analyzer.state.footprint import Footprint
 from ..analyzer.state.session import week_of
 from ..analyzer.stream.connection import reverse
 from ..rules.findings import Findings, Keyed
+from ..rules.fresh_start import History
 from ..rules.result import Evidence
 from ..rules.signatures import Signed
 from ..sbe.inputs import InputError
@@ -42,6 +43,7 @@ class Part:
     logons: list[tuple[Signed, Evidence]]
     """For the calling process to check, since it alone has the secrets."""
     footprint: Footprint
+    history: History
 
 
 Work = Callable[[Job], Part]
@@ -49,14 +51,14 @@ Runner = Callable[[Work, Sequence[Job]], Iterator[Part]]
 
 
 def audit_part(job: Job, collect_logons: bool, summaries: bool) -> Part:
-    faults, footprint, logons = Findings(), Footprint(), []
+    faults, footprint, history, logons = Findings(), Footprint(), History(), []
 
     def collect(logon: Message) -> None:
         logons.append((Signed.of(logon), Evidence.of(logon)))
 
-    judge = make_judge(job, faults.add, collect if collect_logons else None)
+    judge = make_judge(job, history.noting(faults.add), collect if collect_logons else None, history)
     read = Reading(job, judge=judge, summaries=summaries, footprint=footprint).finish()
-    return Part(read, faults.keyed(), logons, footprint)
+    return Part(read, faults.keyed(), logons, footprint, history)
 
 
 def _hosts_and_week(file: CaptureFile) -> set[Hashable]:

@@ -8,6 +8,7 @@ from ..analyzer.message import Event, Message
 from ..analyzer.notes import Note
 from ..analyzer.summary import SessionSummary
 from ..sbe.layout import Template
+from .advice import FreshStart, ProfileWarning
 from .profile import Profile
 from .rule import ERROR, Severity
 
@@ -129,6 +130,8 @@ class Result:
     """What else shaped the result, as pairs such as ("schema", path) and ("session", filter)."""
     sessions: list[SessionSummary] | None = None
     """Gathered only on request, since it slows the run."""
+    profile_warnings: list[ProfileWarning] = field(default_factory=list)
+    fresh_start: FreshStart | None = None
 
     @property
     def packets(self) -> int:

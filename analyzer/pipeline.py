@@ -1,10 +1,16 @@
 """The stages joined up: files to packets to segments to messages to an observer."""
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import chain
 
 from ..sbe.catalog import Catalog
 from ..sbe.inputs import InputError
+from .capture.batches import batched
+from .capture.clocks import Clocks
 from .capture.layers import Layers
+from .capture.nat import Translations
+from .capture.packet import Packet, Segment
 from .capture.sorting import in_time_order
 from .capture.sources import Sources
 from .notes import Notes
@@ -14,6 +20,22 @@ from .state.tracker import Observer, Tracker
 from .stream.framing import Framer
 from .stream.lookahead import Lookahead
 from .stream.tcp import Reassembler
+
+_DETAILS_LISTED = 5
+
+
+class Segmenter:
+    """Packets to segments in time order, with clocks corrected, and each connection under one pair of addresses."""
+
+    def __init__(self, notes: Notes) -> None:
+        self.layers = Layers(notes)
+        self._clocks = Clocks(notes)
+        self._translations = Translations(notes)
+
+    def segments(self, packets: Iterable[Packet]) -> Iterator[Segment]:
+        """Holds nothing back once the packets run out, and may then be given the next ones."""
+        batches = self._clocks.corrected(batched(self.layers.segments(packets)))
+        return chain.from_iterable(self._translations.undone(in_time_order(batches)))
 
 
 class Analysis:
@@ -29,8 +51,8 @@ class Analysis:
     ) -> None:
         self.sources = sources
         self.notes = notes = sources.notes
-        self.layers = Layers(notes)
-        ahead = Lookahead(in_time_order(self.layers.segments(sources.packets())))
+        self.segmenter = Segmenter(notes)
+        ahead = Lookahead(self.segmenter.segments(sources.packets()))
         self.tracker = Tracker(observer, notes, settings, footprint)
         self.framer = Framer(catalog, ahead, self.tracker, notes)
         self._reassembler = Reassembler(ahead, self.framer, notes)
@@ -41,15 +63,26 @@ class Analysis:
 
     @property
     def contents(self) -> dict[str, int]:
-        """What the captures hold apart from iLink 3."""
-        packets = {f"{name} packets": count for name, count in self.layers.others.items()}
+        """What the captures hold apart from iLink 3. A name may have a detail after a colon."""
+        packets = self.segmenter.layers.unread.contents
         return {f"connections of {name}": count for name, count in self.framer.others.items()} | packets
+
+
+def _listed(contents: dict[str, int]) -> Iterator[str]:
+    kinds: dict[str, Counter[str]] = {}
+    for name, count in sorted(contents.items()):
+        kind, _, detail = name.partition(": ")
+        kinds.setdefault(kind, Counter())[detail] = count
+    for kind, details in kinds.items():
+        commonest = ", ".join(detail for detail, _ in details.most_common(_DETAILS_LISTED) if detail)
+        commonest += " and others" * (len(details) > _DETAILS_LISTED)
+        yield f"  {kind[0].upper()}{kind[1:]}: {details.total()}" + (f" ({commonest})" if commonest else "")
 
 
 def nothing_found(paths: list[str], packets: int, contents: dict[str, int], notes: Notes) -> InputError:
     where = ", ".join(paths[:3]) + (f" and {len(paths) - 3} more" if len(paths) > 3 else "")
-    lines = [f"{where}: no iLink 3 message in {packets} packets"]
-    lines += [f"  {name[0].upper()}{name[1:]}: {count}" for name, count in sorted(contents.items())]
+    lines = [f"{where}: no iLink 3 message {'could be read ' * notes.has_unread_packets}in {packets} packets"]
+    lines += _listed(contents)
     lines += [f"  {advice}" for name, advice in _ADVICE.items() if any(name in found for found in contents)]
     return InputError("\n".join(lines + [f"  {note.message}" for note in notes.sorted()[:5]]))
 
@@ -58,5 +91,6 @@ _ADVICE = {
     "iLink 2": "iLink 2 is a text protocol; only the binary iLink 3 can be judged.",
     "TLS": "TLS cannot be read; capture where the traffic is not yet encrypted.",
     "UDP": "Market data comes as UDP; order entry is the TCP traffic with the gateway.",
+    "encrypted": "An encrypted link or tunnel cannot be read; capture on the client's side of it.",
     "snap length": "Capture whole packets (tcpdump -s 0).",
 }

@@ -357,7 +357,7 @@ def test_generated_captures_with_no_handshake_and_no_real_acknowledgements(ack, 
 
 @pytest.mark.parametrize("reach", [3, 512])
 def test_connections_written_out_of_time_order_are_sorted(reach, tmp_path, monkeypatch):
-    monkeypatch.setattr("ilinkcert.analyzer.capture.sorting.REACH", reach)
+    monkeypatch.setattr("ilinkcert.analyzer.capture.batches.SIZE", reach)
     script = Script()
     clients = [script.session(name=name) for name in ("ABC", "XYZ")]
     for client in clients:

@@ -6,18 +6,33 @@ import re
 from collections.abc import Generator
 from typing import Any, BinaryIO
 
-from . import pcap, pcapng
+from . import erf, pcap, pcapng
 from .compression import CHUNK_BYTES, is_compressed, may_be_garbled, unpacked
 from .packet import CaptureFile, Damage, Garbled, Packet, extended
 
+_MAGIC_SIZE = 4
+_READERS = dict.fromkeys(pcap.MAGICS, pcap.read_pcap) | {pcap.PCAPNG_MAGIC: pcapng.read_pcapng}
+
+_SAVE_WITH_W = "capture again with tcpdump -w FILE"
 _OTHER_FORMATS = {
     rb"\Z": "it is empty",
-    rb"BZh": "it is compressed with bzip2; unpack it, or pipe it in",
-    rb"\xfd7zXZ": "it is compressed with xz; unpack it, or pipe it in",
     rb"\x02\x21\x4c\x18": "it is compressed in lz4's legacy format; unpack it, or pipe it in",
+    rb"\x1f\x8b|\x28\xb5\x2f\xfd|\x04\x22\x4d\x18|BZh[1-9]|\xfd7zXZ": "it is compressed twice; unpack it once",
     rb"PK\x03\x04": "it is a zip archive; unpack it",
+    rb"7z\xbc\xaf": "it is a 7-Zip archive; unpack it",
     rb".{257}ustar": "it is a tar archive; unpack it",
-    rb"": "it is not a pcap or pcapng capture",
+    rb"snoop\0|GMBU|XCP\0": "it is a snoop, Network Monitor or Sniffer capture; convert it with editcap -F pcapng",
+    rb"\xff\xfe|\xfe\xff": "it is UTF-16 text, which PowerShell's > makes of any output, and that cannot be undone; "
+    f"{_SAVE_WITH_W} and no redirect",
+    rb"(\xef\xbb\xbf)?(\xef\xbf\xbd|M<\xef\xbf\xbd|\xc3\x94\xc3\x83)": "it was recoded as UTF-8 text on its way here; "
+    f"copy it again as binary, or {_SAVE_WITH_W} and no redirect",
+    rb"tcpdump: .{0,400}?\n(\xd4\xc3|\x4d\x3c)\xb2\xa1": "tcpdump's messages are mixed into it, as by 2>&1 or ssh -t; "
+    f"{_SAVE_WITH_W}",
+    rb".{0,400}?(tcpdump: |listening on \S+ link-type|reading from file |\d\d:\d\d:\d\d\.\d{6}.{0,40}? (IP6?|ARP,) "
+    rb"|: Flags \[)": f"it is the text that tcpdump prints, and not the packets; {_SAVE_WITH_W}",
+    rb' *1\s+\d+\.\d{6}.{0,60}? (\xe2\x86\x92|->) |Frame 1: \d+ bytes|"?No\.[", ]+Time': "it is the text that tshark "
+    "or Wireshark prints, and not the packets; save as pcapng, or use tshark -w FILE",
+    rb"": "it is not a pcap or pcapng capture, nor an ERF file",
 }
 
 
@@ -39,6 +54,8 @@ class _Hashed(io.RawIOBase):
 
     def readinto(self, buffer: Any) -> int:
         data = self.stream.read(len(buffer))
+        while 0 < self.file.bytes_read + len(data) < _MAGIC_SIZE and (more := self.stream.read(_MAGIC_SIZE)):
+            data += more  # A pipe may give fewer bytes than tell the compression.
         buffer[: len(data)] = data
         self.digest.update(data)
         self.file.bytes_read += len(data)
@@ -49,18 +66,17 @@ def read_packets(file: CaptureFile, stream: BinaryIO) -> Generator[Packet, None,
     """Raises Damage after the last packet that can be read, unless the file ends as it should."""
     hashed = _Hashed(file, stream)
     raw = io.BufferedReader(hashed, CHUNK_BYTES)
-    file.bytes_read = 0
+    file.bytes_read = file.packets = file.frames = 0
     compressed, chunks = is_compressed(raw), unpacked(raw)
-    head = extended(b"", 8, chunks)
-    if head[:4] in pcap.MAGICS:
-        reader = pcap.read_pcap
-    elif head[:4] == pcapng.MAGIC:
-        reader = pcapng.read_pcapng
-    else:
-        raise NotACapture(head)
+    head = extended(b"", erf.HEADER_SIZE, chunks)
+    if head[:4] not in _READERS:
+        head = extended(head, erf.bytes_to_recognise(head), chunks)
+        if not erf.is_erf(head):
+            raise NotACapture(head)
     damage = None
     try:
-        yield from reader(file, head, chunks)
+        while head:
+            head = yield from _READERS.get(head[:4], erf.read_erf)(file, head, chunks)
     except Damage as error:
         damage, file.garbled = error, isinstance(error, Garbled) or (compressed and may_be_garbled(chunks))
     while raw.read(CHUNK_BYTES):

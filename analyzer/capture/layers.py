@@ -4,12 +4,14 @@ dpkt reads the headers of variable shape that it knows. It is imported only when
 """
 
 import struct
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 
 from ..notes import Notes
+from . import erf
 from .fragments import Fragments
+from .offsets import shifted
 from .packet import Packet, Segment, place_of
+from .unread import Unread
 
 MAX_HEADERS = 32
 
@@ -21,12 +23,13 @@ _ANY_IP, _SLL, _SLL2, _LOOPBACK, _OTHER = -1, -2, -3, -4, -5
 _TCP, _UDP, _GRE, _IPV6_FRAGMENT = 6, 17, 47, 44
 _IP_IN_IP = (4, 41)
 _IPV6_EXTENSIONS = (0, 43, _IPV6_FRAGMENT, 51, 60)
-_VXLAN_PORT = b"\x12\xb5"
+_VN_TAG, _FABRIC_PATH = 0x8926, 0x8903
+_UDP_HEADER_SIZE, _SMALLEST_TUNNELLED = 8, 36
 
 _FIRST_LAYER = {0: _LOOPBACK, 108: _LOOPBACK, _ETHERNET_LINK: _ETHERNET, _SLL_LINK: _SLL, 276: _SLL2}
 _FIRST_LAYER |= dict.fromkeys((12, 14, 101, 228, 229), _ANY_IP)
 
-_FIXED_HEADERS = {_ETHERNET: (12, 14), _SLL: (14, 16), _SLL2: (0, 20)}
+_FIXED_HEADERS = {_ETHERNET: (12, 14), _SLL: (14, 16), _SLL2: (0, 20), _VN_TAG: (4, 6), _FABRIC_PATH: (14, 16)}
 """For each header, where its EtherType lies and how long it is."""
 _VLAN_TAGS = (_VLAN, 0x88A8, 0x9100, 0x9200)
 _FIXED_HEADERS |= dict.fromkeys(_VLAN_TAGS, (2, 4))
@@ -83,6 +86,22 @@ def _gre(data: bytes) -> Step:
     return _ETHERNET if is_erspan_1 else layer, len(data[:64]) - len(header.data)
 
 
+def _vxlan(data: bytes, at: int) -> Step:
+    return _ETHERNET, at + 8
+
+
+def _vxlan_gpe(data: bytes, at: int) -> Step:
+    names_its_payload = data[at] & 0x04
+    return {1: _IPV4, 2: _IPV6, 3: _ETHERNET}.get(data[at + 3], _OTHER) if names_its_payload else _ETHERNET, at + 8
+
+
+def _geneve(data: bytes, at: int) -> Step:
+    version, option_words = divmod(data[at], 64)
+    return _OTHER if version else _SHORT.unpack_from(data, at + 2)[0], at + 8 + 4 * option_words
+
+
+_UDP_TUNNELS = {4789: _vxlan, 8472: _vxlan, 4790: _vxlan_gpe, 6081: _geneve}
+
 _VARIABLE_HEADERS: dict[int, Callable[[bytes, int], Step]] = {
     _ANY_IP: _any_ip,
     _LOOPBACK: lambda data, at: (_ANY_IP, at + 4),
@@ -98,8 +117,7 @@ class Layers:
     def __init__(self, notes: Notes) -> None:
         self.notes = notes
         self.fragments = Fragments(notes)
-        self.others: Counter[str] = Counter()
-        """Packets that are not TCP, to tell the user what a capture without iLink 3 holds."""
+        self.unread = Unread(notes)
 
     def segments(self, packets: Iterable[Packet]) -> Iterator[Segment]:
         common = _COMMON.unpack_from
@@ -127,8 +145,13 @@ class Layers:
 
     def _unwrap(self, packet: Packet) -> Segment | None:
         time_ns, frame, file, link_type, data, wire_length = packet
+        if link_type == erf.LINK_TYPE:
+            if not (record := erf.opened(data)):
+                return None
+            time_ns, link_type, data, wire_length = record
+            time_ns = shifted(time_ns, file.shift_ns)
         if link_type not in _FIRST_LAYER:
-            self.notes.add("unsupported-link", file.path, f"packets have link type {link_type}", place_of(packet))
+            self.unread.link(link_type, packet)
             return None
         layer, at, vlan, uncaptured = _FIRST_LAYER[link_type], 0, 0, max(wire_length - len(data), 0)
         for _ in range(MAX_HEADERS):
@@ -142,7 +165,7 @@ class Layers:
                 layer, at = _VARIABLE_HEADERS[layer](data, at)
                 continue
             if layer not in (_IPV4, _IPV6):
-                self.others["not IP"] += 1
+                self.unread.ether_type(None if layer == _OTHER else layer, packet)
                 return None
             inside = (self._ipv4 if layer == _IPV4 else self._ipv6)(data[at:], uncaptured, packet)
             if inside is None:
@@ -159,10 +182,13 @@ class Layers:
                 layer, at = _gre(data)
             elif protocol in _IP_IN_IP:
                 layer, at = _ANY_IP, 0
-            elif protocol == _UDP and data[2:4] == _VXLAN_PORT and data[8:12] == b"\x08\0\0\0":
-                layer, at = _ETHERNET, 16
+            elif protocol != _UDP:
+                self.unread.ip_protocol(protocol, packet)
+                return None
+            elif (port := int.from_bytes(data[2:4])) in _UDP_TUNNELS and len(data) + uncaptured >= _SMALLEST_TUNNELLED:
+                layer, at = _UDP_TUNNELS[port](data, _UDP_HEADER_SIZE)
             else:
-                self.others["UDP" if protocol == _UDP else "other IP"] += 1
+                self.unread.udp_port(port, packet)
                 return None
         raise _Unreadable(f"packets have more than {MAX_HEADERS} nested headers")
 

@@ -1,7 +1,8 @@
 """What the capture readers yield. These are plain tuples, since there is one for every packet."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+import ipaddress
+from collections.abc import Generator, Iterator
+from dataclasses import dataclass, field
 from typing import Final
 
 from ..notes import Place
@@ -21,7 +22,16 @@ class CaptureFile:
     bytes_read: int = 0
     sha256: str | None = None
     packets: int = 0
+    frames: int = 0
+    """The last frame number; some records take one although they hold no packet."""
     untimed: bool = False
+    """No timer can be judged by its times."""
+    shift_ns: int = 0
+    """What is added to its times, since another file shows that its clock is wrong."""
+    rewinds: bool = False
+    """It is several captures appended to each other, and not in the order of their times."""
+    remarks: dict[str, str] = field(default_factory=dict)
+    """For each kind of note that reading it has earned, the detail."""
     garbled: bool = False
     """Its compression is damaged, so even what came before the damage showed may have unpacked wrongly."""
     location: str = ""
@@ -32,6 +42,9 @@ class CaptureFile:
 
 Packet = tuple[int, int, CaptureFile, int, bytes, int]
 """Time, frame number, file, link type, captured bytes, length on the wire."""
+
+Part = Generator[Packet, None, bytes]
+"""The packets of one capture. It returns the first bytes of the next, where several were appended to each other."""
 
 Segment = tuple[int, int, CaptureFile, bytes, int, int, int, bytes, int, int]
 """Time, frame number, file, flow, sequence number, acknowledgement, flags, payload, payload bytes not captured, VLAN.
@@ -48,6 +61,27 @@ FLAGS: Final = 6
 PAYLOAD: Final = 7
 LACKING: Final = 8
 VLAN: Final = 9
+
+FIN, SYN, RST, ACKED = 0x01, 0x02, 0x04, 0x10
+WRAP = 0xFFFFFFFF
+
+
+def reverse(flow: bytes) -> bytes:
+    half = (len(flow) - 4) // 2
+    return flow[half:-4] + flow[:half] + flow[-2:] + flow[-4:-2]
+
+
+def source_address(flow: bytes) -> str:
+    return str(ipaddress.ip_address(flow[: (len(flow) - 4) // 2]))
+
+
+def first_byte(segment: Segment) -> int:
+    return (segment[SEQ] + 1) & WRAP if segment[FLAGS] & SYN else segment[SEQ]
+
+
+def span(segment: Segment) -> int:
+    """How many sequence numbers a segment uses from its first byte on."""
+    return len(segment[PAYLOAD]) + segment[LACKING] + (segment[FLAGS] & FIN)
 
 
 def place_of(segment: Segment | Packet) -> Place:

@@ -4,9 +4,9 @@ import struct
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from .packet import LATEST_NS, MAX_RECORD_BYTES, SECOND, CaptureFile, CutOff, Damage, Packet, extended
+from .packet import LATEST_NS, MAX_RECORD_BYTES, SECOND, CaptureFile, CutOff, Damage, Part, extended
+from .pcap import MAGICS as PCAP_MAGICS
 
-MAGIC = b"\x0a\x0d\x0d\x0a"
 MAX_INTERFACES = 65536
 
 _BYTE_ORDERS = {b"\x4d\x3c\x2b\x1a": "<", b"\x1a\x2b\x3c\x4d": ">"}
@@ -14,6 +14,7 @@ _SECTION, _INTERFACE, _OLD_PACKET, _SIMPLE_PACKET, _PACKET = 0x0A0D0D0A, 1, 2, 3
 _NUMBERED_BY_WIRESHARK = {9, 0x204, 0x216, 0x221, 0xBAD, 0x40000BAD}
 """Journal, system call and custom blocks hold no packet, but take a frame number."""
 _RESOLUTION_OPTION, _OFFSET_OPTION = 9, 14
+_APPENDED_PCAP = -1
 _SMALLEST_BLOCK = 12
 _ROOM_FOR_OPTIONS = 1024
 
@@ -57,6 +58,9 @@ def _blocks(buffer: bytes, chunks: Iterator[bytes]) -> Iterator[tuple[int, str, 
                 raise Damage("a section header has no byte order mark")
             unpack = struct.Struct(order + "II").unpack_from
             kind, length = unpack(buffer, at)
+        elif kind > _PACKET and buffer[at : at + 4] in PCAP_MAGICS:
+            yield _APPENDED_PCAP, order, buffer[at:]
+            return
         if length < _SMALLEST_BLOCK or length > MAX_RECORD_BYTES or length % 4:
             raise Damage(f"a block claims {length} bytes, not a multiple of 4 from 12 to {MAX_RECORD_BYTES >> 20} MiB")
         if at + length > len(buffer):
@@ -72,9 +76,9 @@ def _blocks(buffer: bytes, chunks: Iterator[bytes]) -> Iterator[tuple[int, str, 
         yield kind, order, block
 
 
-def read_pcapng(file: CaptureFile, buffer: bytes, chunks: Iterator[bytes]) -> Iterator[Packet]:
+def read_pcapng(file: CaptureFile, buffer: bytes, chunks: Iterator[bytes]) -> Part:
     interfaces: list[_Interface] = []
-    frame = time_ns = file.packets = 0
+    frame, time_ns = file.frames, 0
     headers = {
         kind: {order: struct.Struct(order + codes).unpack_from for order in "<>"}
         for kind, codes in ((_PACKET, "8xIIIII"), (_OLD_PACKET, "8xH2xIIII"))
@@ -92,7 +96,10 @@ def read_pcapng(file: CaptureFile, buffer: bytes, chunks: Iterator[bytes]) -> It
                 link_type, snap_length, _, _ = interfaces[0]
                 (length,) = struct.unpack_from(order + "I", block, 8)
                 data = block[12:-4][: min(length, snap_length or length)]
-                file.untimed = True
+                file.untimed, file.remarks["no-timestamps"] = True, "it has packets without a time"
+            elif kind == _APPENDED_PCAP:
+                file.frames = frame
+                return block
             else:
                 if kind == _SECTION:
                     interfaces = []
@@ -111,3 +118,4 @@ def read_pcapng(file: CaptureFile, buffer: bytes, chunks: Iterator[bytes]) -> It
         raise Damage(f"after frame {frame}, a block is too short for its kind") from None
     except Damage as damage:
         raise type(damage)(f"after frame {frame}, {damage}") from None
+    return b""

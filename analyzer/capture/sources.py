@@ -6,16 +6,21 @@ import re
 import sys
 from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing
-from itertools import chain
+from dataclasses import replace
+from itertools import chain, islice
 from pathlib import Path
 
 from ...sbe.inputs import InputError
 from ..notes import Notes
+from .clocks import align
 from .container import NotACapture, read_packets
-from .packet import LATEST_NS, TIME, CaptureFile, CutOff, Damage, Packet
+from .layers import Layers
+from .offsets import shifted
+from .packet import LATEST_NS, TIME, CaptureFile, CutOff, Damage, Packet, Segment
 
 STANDARD_INPUT = "-"
-_CAPTURE_NAME = re.compile(r"\.(pcap|pcapng|cap)\d*(\.(gz|zst|lz4|bz2|xz))?$", re.IGNORECASE)
+_PACKETS_SURVEYED = 400
+_CAPTURE_NAME = re.compile(r"\.(pcap|pcapng|cap|erf)\d*(\.(gz|zst|lz4|bz2|xz))?$", re.IGNORECASE)
 
 
 def _packets(file: CaptureFile) -> Generator[Packet, None, None]:
@@ -76,6 +81,11 @@ def is_capture(path: str) -> bool:
     return True
 
 
+def _head(file: CaptureFile) -> list[Segment]:
+    scratch = Notes()
+    return list(Layers(scratch).segments(islice(Sources([], scratch).read(replace(file)), _PACKETS_SURVEYED)))
+
+
 def discover(paths: Iterable[str], notes: Notes) -> list[CaptureFile]:
     """The captures among files and folders, each once, in the order of their first packets."""
     found = dict(sorted(pair for path in paths for pair in _expand(path, notes)))  # Being named wins.
@@ -91,6 +101,8 @@ def discover(paths: Iterable[str], notes: Notes) -> list[CaptureFile]:
             if isinstance(damage, NotACapture) and (damage.empty or not (found[path] or _CAPTURE_NAME.search(path))):
                 kind = "skipped-file"
             notes.add(kind, path, str(damage))
+    if len(files) > 1:
+        align((file, _head(file)) for file in files if not file.opened)
     return sorted(files, key=lambda file: LATEST_NS if file.start_ns is None else file.start_ns)
 
 
@@ -101,11 +113,14 @@ class Sources:
 
     def read(self, file: CaptureFile) -> Iterator[Packet]:
         try:
-            yield from file.opened or _packets(file)
+            packets = file.opened or _packets(file)
+            yield from (
+                ((shifted(each[TIME], file.shift_ns), *each[1:]) for each in packets) if file.shift_ns else packets
+            )
         except Damage as damage:
             self.notes.add("cut-off-file" if isinstance(damage, CutOff) else "unreadable-file", file.path, str(damage))
-        if file.untimed:
-            self.notes.add("no-timestamps", file.path, "it has packets without a time")
+        for kind, detail in file.remarks.items():
+            self.notes.add(kind, file.path, detail)
 
     def packets(self) -> Iterator[Packet]:
         """Every packet by time, each file's own order kept. A file is open only while its time runs."""

@@ -1,13 +1,11 @@
 """A TCP connection and its two streams."""
 
-import ipaddress
 from collections import deque
 from typing import Any, NamedTuple
 
-from ..capture.packet import LACKING, PAYLOAD, TIME, Segment
+from ..capture.packet import ACKED, FIN, LACKING, PAYLOAD, RST, SYN, TIME, WRAP, Segment, reverse, source_address
 
-FIN, SYN, RST, ACKED = 0x01, 0x02, 0x04, 0x10
-WRAP = 0xFFFFFFFF
+__all__ = ["ACKED", "FIN", "RST", "SYN", "WRAP", "Connection", "Endpoint", "Stream", "distance", "reverse"]
 
 _NOTHING_KEPT: deque[Segment] = deque(maxlen=0)
 
@@ -15,11 +13,6 @@ _NOTHING_KEPT: deque[Segment] = deque(maxlen=0)
 def distance(start: int, end: int) -> int:
     """How far sequence number `end` lies after `start`; negative if before."""
     return ((end - start + 0x80000000) & WRAP) - 0x80000000
-
-
-def reverse(flow: bytes) -> bytes:
-    half = (len(flow) - 4) // 2
-    return flow[half:-4] + flow[:half] + flow[-2:] + flow[-4:-2]
 
 
 class Endpoint(NamedTuple):
@@ -72,8 +65,7 @@ class Stream:
 
     @property
     def source(self) -> Endpoint:
-        half = (len(self.flow) - 4) // 2
-        return Endpoint(str(ipaddress.ip_address(self.flow[:half])), int.from_bytes(self.flow[-4:-2]))
+        return Endpoint(source_address(self.flow), int.from_bytes(self.flow[-4:-2]))
 
     @property
     def route(self) -> bytes:

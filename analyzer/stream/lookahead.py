@@ -4,8 +4,10 @@ from bisect import bisect_left, insort
 from collections import deque
 from collections.abc import Iterator
 
-from ..capture.packet import FLAGS, FLOW, LACKING, PAYLOAD, SECOND, SEQ, TIME, Segment
-from .connection import FIN, RST, SYN, WRAP, Stream, distance
+from ..capture.packet import FLAGS, FLOW, PAYLOAD, SECOND, SEQ, TIME, Segment, first_byte, span
+from .connection import RST, SYN, WRAP, Stream, distance
+
+__all__ = ["MAX_SKEW_NS", "Lookahead", "first_byte", "span"]
 
 MAX_SEGMENTS = 16384
 MAX_BYTES = 16 << 20
@@ -25,15 +27,6 @@ class Pending:
         """Sorted by first byte, then by position. Sequence numbers wrap, so searches take the list as a ring."""
         self.longest = 0
         self.syns: deque[tuple[int, Segment]] = deque()
-
-
-def first_byte(segment: Segment) -> int:
-    return (segment[SEQ] + 1) & WRAP if segment[FLAGS] & SYN else segment[SEQ]
-
-
-def span(segment: Segment) -> int:
-    """How many sequence numbers a segment uses from its first byte on."""
-    return len(segment[PAYLOAD]) + segment[LACKING] + (segment[FLAGS] & FIN)
 
 
 class Lookahead:

@@ -1,0 +1,195 @@
+"""Putting both directions on one clock, where a network card or a tap has stamped one of them by another."""
+
+from bisect import bisect_right
+from collections import deque
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+from operator import itemgetter, sub
+
+from ..notes import Notes
+from .batches import MAX_FLOWS, WIDEST, Batch, flows_of, is_widest, widened
+from .offsets import NOTABLE_NS, bounds_of, estimate, first_violation, follow, is_the_wrong_one, is_two_sided, shifted
+from .packet import FILE, FLOW, PAYLOAD, SECOND, TIME, CaptureFile, Segment, place_of, reverse, source_address
+from .sighting import first_frame, stated_time
+from .sorting import MAX_DISORDER_NS
+
+_TAI_AHEAD_NS = 37 * SECOND
+_NEVER_SET_BEFORE_NS = 1_262_304_000 * SECOND
+"""2010, long before iLink 3. Clocks start in 1970, 1980 or 2000."""
+_OFFSETS_KEPT = 8
+
+_time = itemgetter(TIME)
+
+Route = tuple[bytes, bytes]
+"""A direction between two hosts, and the opposite one. Its packets share a clock, whichever connection they are of."""
+
+
+@lru_cache(maxsize=4096)
+def _route(flow: bytes) -> Route:
+    back = reverse(flow)
+    if back[:-4] != flow[:-4]:
+        return flow[:-4], back[:-4]
+    return flow[:-4] + bytes([flow < back]), back[:-4] + bytes([back < flow])
+
+
+def _by_route(batch: Batch, routes: set[Route]) -> dict[Route, Batch]:
+    found: dict[Route, Batch] = {each: [] for route in sorted(routes) for each in (route, route[::-1])}
+    lists = {flow: found[_route(flow)] for flow in flows_of(batch) if _route(flow) in found}
+    for segment in batch:
+        if segment[FLOW] in lists:
+            lists[segment[FLOW]].append(segment)
+    return found
+
+
+def _wrong_routes(packets: dict[Route, Batch]) -> Iterator[Route]:
+    for route, own in packets.items():
+        other = packets[route[::-1]]
+        if route[0] < route[1] and (violation := first_violation(bounds_of(own, other))):
+            yield route if is_the_wrong_one(own, other, violation.missed_by(0)) else route[::-1]
+
+
+def _has_ilink(segments: Batch) -> bool:
+    return any(first_frame(each[PAYLOAD]) is not None for each in segments)
+
+
+def _fault(segment: Segment, offset: int) -> str:
+    if shifted(segment[TIME], offset) > _NEVER_SET_BEFORE_NS > segment[TIME]:
+        return "by a clock that was never set"
+    amount = f"{abs(offset) / SECOND:.1f} s {'ahead of' if offset < 0 else 'behind'} the other direction"
+    return amount + ", as TAI is of UTC" * (abs(offset + _TAI_AHEAD_NS) < NOTABLE_NS)
+
+
+def align(heads: Iterable[tuple[CaptureFile, Batch]]) -> None:
+    """Shifts files that hold one direction, by their first packets, so that they can be merged with the other's."""
+    lone: dict[CaptureFile, Batch] = {}
+    for file, head in heads:
+        routes = set(map(_route, flows_of(head)))
+        if _has_ilink(head) and not any(route[::-1] in routes for route in routes):
+            lone[file] = head
+    pool = [segment for head in lone.values() for segment in head]
+    packets, offsets = _by_route(pool, set(map(_route, flows_of(pool)))), {}
+    for route in _wrong_routes(packets):
+        offset, precise = estimate(bounds_of(packets[route], packets[route[::-1]]))
+        if precise and abs(offset) > NOTABLE_NS:
+            offsets[route] = offset
+    for file, head in lone.items():
+        offset = next((offsets[route] for each in head if (route := _route(each[FLOW])) in offsets), 0)
+        errors = (each[TIME] - stated for each in head if (stated := stated_time(each[PAYLOAD])))
+        if offset and file.start_ns is not None and not any(2 * abs(each) < abs(each + offset) for each in errors):
+            file.shift_ns, file.start_ns = offset, shifted(file.start_ns, offset)
+            file.remarks["clock-skew"] = f"it is stamped {_fault(head[0], offset)}, and its times were corrected"
+
+
+class Clocks:
+    """Looks at a route when a connection begins on it, when time runs backwards, and for as long as it is corrected."""
+
+    def __init__(self, notes: Notes) -> None:
+        self.notes = notes
+        self._flows: set[bytes] = set()
+        self._routes: set[Route] = set()
+        self._offsets: dict[Route, int] = {}
+        self._known: deque[int] = deque(maxlen=_OFFSETS_KEPT)
+        self._told: set[tuple[str, CaptureFile, bytes]] = set()
+        self._latest = 0
+
+    def corrected(self, batches: Iterator[Batch]) -> Iterator[Batch]:
+        held: Batch = []
+        released = 0
+        for batch in batches:
+            if not self._flows.issuperset(flows := flows_of(batch)):
+                batch = widened(batch, batches, self._awaits_a_round_trip)
+                flows = flows_of(batch)
+            batch = self._correct(batch, flows)
+            if not (held or self._offsets or batch[-1][FILE].rewinds):
+                released = batch[-1][TIME]
+                yield batch
+                continue
+            # A file that was sorted by the wrong times, or appended in the wrong order, has its packets far apart.
+            held = sorted(held + batch, key=_time)
+            if batch[-1][FILE].rewinds and held[0][TIME] < released - MAX_DISORDER_NS:
+                self._distrust(held[0], b"", "it is several captures appended to each other, out of time order")
+            ready = max(bisect_right(held, self._horizon(batch), key=_time), len(held) - WIDEST)
+            if ready := ready or is_widest(held) * (len(held) + 1) // 2:
+                yield held[:ready]
+                released, held = held[ready - 1][TIME], held[ready:]
+        if held:
+            yield held
+
+    def _horizon(self, batch: Batch) -> int:
+        """The time that both clocks have reached."""
+        latest = {_route(segment[FLOW]): segment[TIME] for segment in batch}
+        pairs = [(latest.get(route, 0), latest.get(route[::-1], 0)) for route in self._offsets]
+        return 0 if batch[-1][FILE].rewinds else max(map(min, pairs), default=0)
+
+    def _awaits_a_round_trip(self, batch: Batch) -> bool:
+        packets = _by_route(batch, set(map(_route, flows_of(batch))) - self._routes)
+        return not all(is_two_sided(bounds_of(own, packets[route[::-1]])) for route, own in packets.items())
+
+    def _correct(self, batch: Batch, flows: set[bytes]) -> Batch:
+        times = list(map(_time, batch))
+        runs_backwards = times != sorted(times) and min(map(sub, times[1:], times)) < -NOTABLE_NS
+        routes = set(map(_route, flows if runs_backwards else flows - self._flows))
+        if self._offsets:
+            routes |= {route for route in map(_route, flows) if route in self._offsets}
+        if routes:
+            batch = self._correct_routes(batch, _by_route(batch, routes))
+            if len(self._flows) > MAX_FLOWS:
+                self._flows, self._routes = set(), set()
+            self._flows |= flows
+        self._watch_for_setting(batch)
+        return batch
+
+    def _correct_routes(self, batch: Batch, packets: dict[Route, Batch]) -> Batch:
+        unsuspected = {
+            route: own for route, own in packets.items() if self._offsets.keys().isdisjoint((route, route[::-1]))
+        }
+        moves: dict[Route, Iterator[int]] = {}
+        for route in [*(route for route in packets if route in self._offsets), *_wrong_routes(unsuspected)]:
+            own, other = packets[route], packets[route[::-1]]
+            if own:
+                so_far = self._offsets.get(route, 0 if route in self._routes else None)
+                offsets, precise = follow(own, bounds_of(own, other), so_far, self._known)
+                moves[route], self._offsets[route] = iter(offsets), offsets[-1]
+                if precise and offsets[-1] not in self._known:
+                    self._known.append(offsets[-1])
+                if _has_ilink(own) or _has_ilink(other):
+                    self._tell(own, offsets, precise)
+        self._routes |= packets.keys()
+        if not moves:
+            return batch
+        by_flow = {flow: moves[_route(flow)] for flow in flows_of(batch) if _route(flow) in moves}
+        return [
+            (shifted(each[TIME], next(by_flow[each[FLOW]])), *each[1:]) if each[FLOW] in by_flow else each
+            for each in batch
+        ]
+
+    def _tell(self, own: Batch, offsets: list[int], precise: bool) -> None:
+        firsts = {each[FILE]: (each, offset) for each, offset in zip(own[::-1], offsets[::-1], strict=True) if offset}
+        for segment, offset in firsts.values():
+            route, packets = _route(segment[FLOW])[0], f"packets from {source_address(segment[FLOW])} are stamped"
+            if not precise:
+                self._distrust(
+                    segment, route, f"{packets} by another clock, and nothing shows by just how much it errs"
+                )
+            elif not segment[FILE].untimed:
+                detail = f"{packets} {_fault(segment, offset)}, and their times were corrected"
+                self._note("clock-skew", (shifted(segment[TIME], offset), *segment[1:]), route, detail)
+
+    def _watch_for_setting(self, batch: Batch) -> None:
+        """A clock that is set while the capture runs puts decades between two heartbeats."""
+        before, self._latest = self._latest or batch[0][TIME], batch[-1][TIME]
+        if min(before, batch[0][TIME]) < _NEVER_SET_BEFORE_NS < self._latest:
+            unset = [each for each in batch if each[TIME] < _NEVER_SET_BEFORE_NS]
+            if before < _NEVER_SET_BEFORE_NS and (not unset or _has_ilink(unset)):
+                first = next(each for each in batch if each[TIME] >= _NEVER_SET_BEFORE_NS)
+                self._distrust(first, b"", "its clock was set only while the capture ran")
+
+    def _distrust(self, segment: Segment, route: bytes, detail: str) -> None:
+        if "no-timestamps" not in segment[FILE].remarks:
+            segment[FILE].untimed = True
+            self._note("clock-unusable", segment, route, detail)
+
+    def _note(self, kind: str, segment: Segment, route: bytes, detail: str) -> None:
+        if (key := (kind, segment[FILE], route)) not in self._told:
+            self._told.add(key)
+            self.notes.add(kind, segment[FILE].path, detail, place_of(segment))

@@ -67,7 +67,7 @@ TERMINATES = _table(
         6: "Establish was repeated",
         7: "an Establish was still pending",
         8: "the port was closed after repeated bad logons",
-        10: "NextSeqNo is too low, or is not 1 at the start of the week",
+        10: "NextSeqNo is too low, is not 1 at the start of the week, or is not 0 on a backup connection",
         11: "SeqNum is too low, does not start at 1, or is out of range",
         12: "the last sequence number is wrong",
         13: "the UUID is wrong",
@@ -80,15 +80,15 @@ TERMINATES = _table(
         20: "the other side stayed silent",
         21: "NextSeqNo is null",
         22: "KeepAliveIntervalLapsed is null",
-        23: "another message came before the logon",
         24: "a Terminate was already pending",
     },
     unclear={28: "queued split messages were dropped", 29: "the queue of split messages is full"},
     elsewhere={
         0: "a normal end",
-        25: "another reason",
+        23: "another reason",
+        25: "a code that CME no longer uses",
         26: "the backup was closed because the primary connection ended",
-        27: "the backup was closed because the primary was terminated",
+        27: "a code that CME no longer uses",
     },
     rate={9: "too many messages"},
 )
@@ -128,8 +128,8 @@ BUSINESS_REJECTS = _table(
         124: "too many mass status requests are open",
         125: "too many status requests are open",
         126: "too many party list requests are open",
-        127: "the party list request names both a firm and ids",
-        128: "the party list request names neither a firm nor ids",
+        127: "the party list request names neither a firm nor ids",
+        128: "the party list request names both a firm and ids",
         129: "the on-demand pair is broken",
         130: "the sides of the cross name different firms",
         131: "the message went to the backup gateway",
@@ -160,6 +160,30 @@ BUSINESS_REJECTS = _table(
     },
     rate={8: "too many messages"},
 )
+
+ORDER_REJECTS = _table(
+    client={
+        1011: "a field is wrong",
+        1012: "the price is not above zero",
+        1013: "the order qualifier is not valid",
+        2051: "the side is not the order's",
+        2058: "a buy stop limit is priced below its trigger",
+        2059: "a sell stop limit is priced above its trigger",
+        2115: "the quantity is out of range",
+        2311: "the order type is not allowed",
+        7613: "DisplayQty is below MinQty",
+        **dict.fromkeys((2019, 7028), "the expiry date has passed"),
+        **dict.fromkeys((5003, 5004, 5005, 5006), "a size breaks the instrument's minimum or increment"),
+    },
+    unclear={2101: "in-flight mitigation was changed", 5011: "an Only Best order is GTC or GTD"},
+    elsewhere={2046: "DisplayQty is above the order's quantity, or above what a fill has left of it"},
+)
+ORDER_REJECT_FIELDS = {
+    "order-reject": "OrdRejReason",
+    "cancel-reject": "CxlRejReason",
+    "replace-reject": "CxlRejReason",
+}
+"""Apart from `CODE_FIELDS`, since most of CME's reasons are about the market and are not listed here."""
 
 CODE_FIELDS = {
     "negotiation-reject": ("ErrorCodes", LOGON_REJECTS),

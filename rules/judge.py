@@ -31,6 +31,10 @@ class Fault:
     """When it came to light."""
     fails_tests: bool = False
     """A warning for something that CME puts up with in production, and AutoCert+ does not."""
+    advice: str = ""
+    """What to change, where the rule's own advice is too general."""
+    unless: Callable[[], bool] | None = None
+    """For a provisional fault: whether the rest of the capture has made it void."""
 
     kind = "fault"
     from_client = True
@@ -38,6 +42,10 @@ class Fault:
     @property
     def link(self) -> Link:
         return self.events[0].link
+
+    @property
+    def fix(self) -> str:
+        return self.advice or self.rule.fix
 
 
 @dataclass(eq=False)
@@ -92,9 +100,12 @@ class Judge(Observer):
         topic: str = "",
         severity: Severity | None = None,
         fails_tests: bool = False,
+        advice: str = "",
+        unless: Callable[[], bool] | None = None,
     ) -> None:
         events = (event, *filter(None, context)) if context else (event,)
-        fault = Fault(rule, severity or rule.severity, events, expected, actual, topic, self.serial + 0.5, fails_tests)
+        severity, serial = severity or rule.severity, self.serial + 0.5
+        fault = Fault(rule, severity, events, expected, actual, topic, serial, fails_tests, advice, unless)
         self._faults += 1
         if fault.severity == ERROR and not rule.refusal and not rule.stands_alone:
             memory = self.memory(event.link)

@@ -1,10 +1,11 @@
-"""Business rejects and rate limits."""
+"""Business rejects, order rejects and rate limits."""
 
 from ...analyzer.capture.packet import FILE, SECOND
-from ...analyzer.codes import BUSINESS_REJECTS, CODE_FIELDS, UNLISTED, Cause
+from ...analyzer.codes import BUSINESS_REJECTS, CODE_FIELDS, ORDER_REJECT_FIELDS, ORDER_REJECTS, UNLISTED, Cause
 from ...analyzer.message import Message
 from ..judge import Judge
 from ..rule import ERROR, WARNING, Family, client_business
+from .advice import advice_for
 from .logon import code_in_words
 
 family = Family("CME's own word")
@@ -21,6 +22,7 @@ BUSINESS_REJECT = family.rule(
     cites_request=True,
 )
 _ABOUT_A_PAIR = (121, 123, 129)
+_ACCEPTED = "a request that CME accepts"
 
 
 @family.after("business-reject")
@@ -37,7 +39,50 @@ def _rejected(judge: Judge, message: Message) -> None:
         explained = not memory.faulty_numbers.keys().isdisjoint((number, *neighbours))
     if not explained:
         actual = code_in_words(message, reason, words) + (f", for SeqNum {number}" if number is not None else "")
-        judge.report(BUSINESS_REJECT, message, "a request that CME accepts", actual, request, topic=str(reason))
+        advice = advice_for(message, reason)
+        judge.report(BUSINESS_REJECT, message, _ACCEPTED, actual, request, topic=str(reason), advice=advice)
+
+
+ORDER_REJECTED = family.rule(
+    "order-rejected",
+    ERROR,
+    what="CME rejects an order, a cancel or a replace for something wrong in the request itself. Rejects for the state "
+    "of the market, price bands, risk limits or an order that is gone are not findings.",
+    why="The request was not carried out, and the same request will be rejected again.",
+    fix="Correct what the reason and the reject's text name.",
+    source="CME Client Systems Wiki: order reject codes",
+    refusal=True,
+    cites_request=True,
+)
+_REQUESTS = {"order-reject": ("new-order", "cross"), "cancel-reject": ("cancel",), "replace-reject": ("replace",)}
+
+
+def _refused_request(reject: Message) -> Message | None:
+    """Nothing makes an OrderRequestID unique, so the order must fit too. A cross has no ClOrdID of its own."""
+    kinds, request_id, clordid = _REQUESTS[reject.kind], reject["OrderRequestID"], reject["ClOrdID"]
+    nearest = None
+    for each in reversed(reject.link.session.recent):
+        if each.kind in kinds and (each["ClOrdID"] in (clordid, None) or (each.order and each.order is reject.order)):
+            if each["OrderRequestID"] == request_id:
+                return each
+            nearest = nearest or (each if each.kind != "cross" else None)
+    return nearest
+
+
+@family.after(*ORDER_REJECT_FIELDS)
+def _order_rejected(judge: Judge, message: Message) -> None:
+    reason = message[ORDER_REJECT_FIELDS[message.kind]]
+    words, cause = ORDER_REJECTS.get(reason, UNLISTED)
+    if cause is Cause.ELSEWHERE or message.repeat:
+        return
+    request = _refused_request(message)
+    if request and request.seq in judge.memory(message.link).faulty_numbers:
+        return
+    actual, advice = code_in_words(message, reason, words), advice_for(message, reason)
+    severity = ERROR if cause is Cause.CLIENT else WARNING
+    judge.report(
+        ORDER_REJECTED, message, _ACCEPTED, actual, request, topic=str(reason), severity=severity, advice=advice
+    )
 
 
 RATE_LIMIT_HIT = family.rule(
@@ -64,7 +109,7 @@ def _throttled(judge: Judge, message: Message) -> None:
 RATE_LIMIT_NEAR = family.rule(
     "rate-limit-near",
     WARNING,
-    what="In a three-second window the client sends more than 80% of what CME allows: 1000 cancels a second, 350 "
+    what="In a three-second window the client sends more than 80% of what CME allows: 1000 cancels a second, 375 "
     "quote messages, or 500 other business messages.",
     why="CME rejects what exceeds the limit. The figures change over time, so only CME's own reject is an error.",
     fix="Throttle the client, or spread the flow over more sessions.",
@@ -72,7 +117,7 @@ RATE_LIMIT_NEAR = family.rule(
 )
 _WINDOW_SECONDS = 3
 _WINDOW_NS = _WINDOW_SECONDS * SECOND
-_PER_SECOND = {"cancels": 1000, "quote messages": 350, "business messages": 500}
+_PER_SECOND = {"cancels": 1000, "quote messages": 375, "business messages": 500}
 _NEAR = {name: limit * _WINDOW_SECONDS * 8 // 10 + 1 for name, limit in _PER_SECOND.items()}
 _CLASS_OF = {
     "cancel": "cancels",

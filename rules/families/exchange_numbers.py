@@ -8,6 +8,7 @@ from ...analyzer.state.numbering import asked_for, is_received, is_stalled, late
 from ...analyzer.state.ranges import Ranges, in_words, overlap
 from ..judge import Judge
 from ..rule import ERROR, WARNING, Family, seconds
+from .advice import advice_for
 from .client_numbers import has_had_its_chance
 from .logon import code_in_words
 
@@ -142,5 +143,6 @@ def _rejected(judge: Judge, message: Message) -> None:
     if looked_right:
         actual += ", although the capture shows nothing wrong with the request"
     severity = WARNING if looked_right or code not in RETRANSMIT_REJECTS else ERROR
-    rule = _RULE_FOR_CODE.get(code, RETRANSMIT_OUT_OF_RANGE)
-    judge.report(rule, message, "a request that CME accepts", actual, request, topic=str(code), severity=severity)
+    rule, expected = _RULE_FOR_CODE.get(code, RETRANSMIT_OUT_OF_RANGE), "a request that CME accepts"
+    advice = advice_for(message, code)
+    judge.report(rule, message, expected, actual, request, topic=str(code), severity=severity, advice=advice)

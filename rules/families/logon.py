@@ -6,6 +6,7 @@ from ...analyzer.message import Message
 from ...analyzer.state.link import Phase
 from ..judge import Judge
 from ..rule import ERROR, WARNING, Family, client_business, seconds, sent_by_client
+from .advice import advice_for
 
 family = Family("Logon")
 
@@ -133,7 +134,7 @@ LOGON_REFUSED = family.rule(
     ERROR,
     what="CME answers a logon request with a reject, or a Terminate, whose code lays the fault with the client.",
     why="The session cannot trade, and five bad logons in a minute close both of its ports.",
-    fix="Correct what the code names. For code 0, check the key pair and the signed text with --keys.",
+    fix="Correct what CME's code and reason name.",
     source="CME Client Systems Wiki: Negotiation Reject, Establishment Reject",
     refusal=True,
     cites_request=True,
@@ -167,7 +168,10 @@ def _refused(judge: Judge, message: Message) -> None:
     around_failover = code == NEGOTIATE_ON_BACKUP and (link.logon is None or link.follows_an_outage)
     severity = WARNING if cause is Cause.UNCLEAR or around_failover else ERROR
     actual = code_in_words(message, code, words)
-    judge.report(LOGON_REFUSED, message, "an accepted logon", actual, link.logon, topic=str(code), severity=severity)
+    topic, advice = str(code), advice_for(message, code)
+    judge.report(
+        LOGON_REFUSED, message, "an accepted logon", actual, link.logon, topic=topic, severity=severity, advice=advice
+    )
 
 
 TERMINATED_BY_EXCHANGE = family.rule(
@@ -202,9 +206,8 @@ def _terminated(judge: Judge, message: Message) -> None:
     rule, expected = (
         (LOGON_REFUSED, "an accepted logon") if refuses_logon else (TERMINATED_BY_EXCHANGE, "a session that stays up")
     )
-    judge.report(
-        rule, message, expected, actual, last, topic=f"terminate {code}", severity=WARNING if doubtful else ERROR
-    )
+    severity, advice = WARNING if doubtful else ERROR, advice_for(message, code)
+    judge.report(rule, message, expected, actual, last, topic=f"terminate {code}", severity=severity, advice=advice)
 
 
 MESSAGE_AFTER_TERMINATE = family.rule(

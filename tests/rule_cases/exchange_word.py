@@ -1,10 +1,11 @@
-"""What the exchange itself holds against the client: business rejects and rate limits."""
+"""What the exchange itself holds against the client: business rejects, order rejects and rate limits."""
 
 from samples.wire import SECOND
 
 from . import spares, trips
 from .moves import (
     acknowledge_fill,
+    cross,
     from_before,
     logged_on,
     mass_status,
@@ -110,6 +111,75 @@ def the_market_rejects_an_order_a_replace_and_a_cancel(script):
     client.answer(535, client.cancel(order), CxlRejReason=1003)
 
 
+@trips("order-rejected")
+def an_order_is_rejected_for_a_bad_field_while_a_later_one_is_in_flight(script):
+    client = logged_on(script)
+    wrong, _ = client.order(OrderRequestID=0), client.order(OrderRequestID=0)
+    return reject_order(client, wrong, 1011)
+
+
+@trips("order-rejected")
+def an_order_is_above_the_maximum_of_its_instrument(script):
+    client = logged_on(script)
+    return reject_order(client, client.order(OrderQty=99_999), 2115)
+
+
+@trips("order-rejected")
+def a_cross_is_rejected_for_its_price(script):
+    client = logged_on(script)
+    request = cross(client, Price="0")
+    return reject_order(client, client.track(request, request | request["NoSides"][0]), 1012)
+
+
+@trips("order-rejected")
+def the_first_of_two_replaces_is_off_the_size_increment(script):
+    client = logged_on(script)
+    order = working(client)
+    wrong, _ = client.replace(order, OrderQty=11), client.replace(order, OrderQty=20)
+    return reject_replace(client, wrong, 5004)
+
+
+@trips("order-rejected")
+def a_cancel_has_the_wrong_side_of_an_order_from_before_the_capture(script):
+    client = logged_on(script)
+    request = client.cancel(from_before(client), Side=2)
+    client.answer(535, request, CxlRejReason=2051)
+    return request.frame
+
+
+@trips("order-rejected")
+def the_order_reject_arrives_only_in_a_replay(script):
+    client = logged_on(script)
+    with client.withheld():
+        frame = reject_order(client, client.order(), 2311)
+    client.exchange_sequence()
+    client.recover(1, 1)
+    return frame
+
+
+@trips("order-rejected", severity="warning")
+def is_rejected_with_a_code_that_only_a_vendor_explains(script):
+    client = logged_on(script)
+    return reject_replace(client, client.replace(from_before(client), OFMOverride=1), 2101)
+
+
+@spares("order-rejected")
+def is_rejected_for_the_market_or_for_an_unknown_reason(script):
+    client = logged_on(script)
+    for reason in (0, 1003, 2045, 2137, 2179, 9999):
+        reject_order(client, client.order(), reason)
+        client.answer(535, client.cancel(from_before(client)), CxlRejReason=reason)
+
+
+@spares("order-rejected")
+def a_fill_crosses_a_replace_and_leaves_less_than_it_displays(script):
+    client = logged_on(script)
+    order = working(client, DisplayQty=5)
+    request = client.replace(order, DisplayQty=8, OFMOverride=1)
+    client.filled(order, 5)
+    reject_replace(client, request, 2046)
+
+
 @trips("rate-limit-hit")
 def an_order_is_rejected_for_its_rate(script):
     client = logged_on(script)
@@ -166,8 +236,13 @@ def cancels_at_990_a_second(script):
 
 
 @trips("rate-limit-near")
-def quotes_at_347_a_second(script):
-    burst(script, 347, 3.2, logged_on(script).quote)
+def quotes_at_370_a_second(script):
+    burst(script, 370, 3.2, logged_on(script).quote)
+
+
+@spares("rate-limit-near")
+def quotes_at_295_a_second(script):
+    burst(script, 295, 3.2, logged_on(script).quote)
 
 
 @spares("rate-limit-near")

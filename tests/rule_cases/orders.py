@@ -148,9 +148,8 @@ def replaces_an_iceberg_to_less_than_it_displays(script):
 
 
 @spares("order-quantity-invalid", profile=FUTURES)
-def orders_99999_which_is_above_the_maximum_of_the_instrument(script):
-    client = logged_on(script)
-    reject_order(client, client.order(OrderQty=99_999), 2115)
+def orders_99999_futures(script):
+    working(logged_on(script), OrderQty=99_999)
 
 
 @spares("order-quantity-invalid", profile=BROKERTEC)
@@ -176,7 +175,7 @@ def replaces_to_less_than_has_filled(script):
     client.cancelled(order)
 
 
-@trips("stop-price-invalid")
+@trips("stop-price-invalid", also="order-rejected")
 def a_buy_stop_limit_is_priced_below_its_stop_and_is_rejected(script):
     client = logged_on(script)
     return reject_order(client, client.order(OrdType="4", Price="4500", StopPx="4500.25"), 2058)
@@ -353,7 +352,7 @@ def sends_the_fill_or_kill_of_brokertec_to_futures(script):
     return logged_on(script).order(TimeInForce=4).sent.frame
 
 
-@trips("qualifier-unsupported", profile=FUTURES)
+@trips("qualifier-unsupported", profile=FUTURES, also="order-rejected")
 def sends_all_or_none_to_futures_and_is_rejected(script):
     client = logged_on(script)
     return reject_order(client, client.order(ExecInst=ALL_OR_NONE), 1013)

@@ -10,6 +10,7 @@ from collections.abc import Iterator
 
 from ..sbe.layout import HEADER_SIZE
 from .capture.packet import SECOND
+from .key_ids import KeyIds
 from .kinds import UNKNOWN
 from .message import Message
 
@@ -28,7 +29,6 @@ _FAULTY_HEADER = re.compile(
 )
 _PADDED_TEXT = re.compile(rb"[ -~]*\0*")
 _CLOCKS_AGREE_NS = 7 * 86_400 * SECOND
-_SHORTEST_KEY_SOUGHT = 8
 
 
 class Aliases:
@@ -36,6 +36,7 @@ class Aliases:
 
     def __init__(self) -> None:
         self._numbers: dict[bytes, int] = {}
+        self.keys = KeyIds()
 
     def of(self, padded: bytes) -> bytes:
         key = padded.partition(b"\0")[0]
@@ -93,7 +94,8 @@ def _may_be_a_logon(message: Message) -> bool:
 def _blanked(message: Message, aliases: Aliases) -> bytes:
     raw, shape = message.raw, message.shape
     if shape.kind in _LOGONS:
-        return _blanked_logon(message, aliases)
+        aliases.keys.learn(message)
+        return aliases.keys.blanked(_blanked_logon(message, aliases), shape)
     kept = len(raw) - message.surplus
     if _may_be_a_logon(message):
         kept = HEADER_SIZE
@@ -101,11 +103,7 @@ def _blanked(message: Message, aliases: Aliases) -> bytes:
         kept = min(kept, swallowed.end())
     elif shape.data:
         kept = min(kept, shape.root_end + _LENGTH_SIZE)
-    frame = raw[:kept].ljust(len(raw), b"\0")
-    if "Reason" in shape.fields and (logon := message.link.logon):  # A refusal may quote the key.
-        key = logon.raw[_place_of(logon, "AccessKeyID")].partition(b"\0")[0]
-        return frame.replace(key, b"X" * len(key)) if len(key) >= _SHORTEST_KEY_SOUGHT else frame
-    return frame
+    return aliases.keys.blanked(raw[:kept].ljust(len(raw), b"\0"), shape)
 
 
 class Blanking:
@@ -154,6 +152,7 @@ class Blanking:
 
     def apply(self, payload: bytes, position: int) -> bytes:
         end = position + len(payload)
+        payload = self.aliases.keys.blanked(payload)  # A quote may be undecoded, or come before its logon.
         blanked = bytearray(payload if self.from_exchange else len(payload))
         for index in range(bisect_right(self._ends, position), bisect_left(self._starts, end)):
             known = slice(max(self._starts[index] - position, 0), self._ends[index] - position)

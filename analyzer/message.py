@@ -1,6 +1,6 @@
 """One frame of a session. Fields are read on demand, since most messages need only a few of them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 from ..sbe.compiler import Reader
@@ -100,8 +100,12 @@ class Message:
         """Nanoseconds since the exchange last sent anything, on session-layer messages and after a long silence."""
 
     def __getitem__(self, name: str) -> Any:
-        """A root field's value; None if it is absent or the template lacks it."""
+        """A root field's value or a group's entries; None if it is absent or the template lacks it."""
         return self.shape.getters[name](self.raw)
+
+    def __iter__(self) -> Iterator[str]:
+        """The names in `fields`, absent ones included. `in` goes by these too."""
+        return iter(self.fields)
 
     def __repr__(self) -> str:
         return f"<{self.name} from the {self.direction}, {self.file} frame {self.frame}>"

@@ -6,7 +6,7 @@ working. The indexes here reach further: to orders that have ended, that predate
 another gateway.
 """
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any
@@ -52,12 +52,12 @@ class _Life:
 
 
 class OrderTrail(Observer):
-    def __init__(self, name: str, births: set[Birth]) -> None:
-        """`births` are those of the orders that bear the name. Each pass adds those that it finds."""
-        self.name, self.births = name, births
+    def __init__(self, name: str | Iterable[str], births: set[Birth]) -> None:
+        """`births` are those of the orders that bear a name. Each pass adds those that it finds."""
+        self.names, self.births = {name} if isinstance(name, str) else set(name), births
         self.serials: set[int] = set()
         """Of the messages on the trail, until the caller takes them."""
-        self._id = int(name) if name.isascii() and name.isdigit() and len(name) <= 20 else -1
+        self._ids = {int(each) for each in self.names if each.isascii() and each.isdigit() and len(each) <= 20}
         self._by_birth: dict[Birth, _Life] = {}
         self._by_clordid: dict[tuple[Session, str | None], _Life] = {}
         self._by_id: dict[int, tuple[_Life, ...]] = {}
@@ -72,7 +72,7 @@ class OrderTrail(Observer):
         if lives:
             self._make_room()
         for life in lives:
-            if self.name == life.clordid or self._id == life.id or not self.births.isdisjoint(life.births):
+            if life.clordid in self.names or life.id in self._ids or not self.births.isdisjoint(life.births):
                 self.births.update(life.births)
                 self.serials.add(message.serial)
 

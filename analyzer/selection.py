@@ -1,37 +1,46 @@
 """Narrowing a run to some sessions and a span of time. All is still read, so state is known at its start."""
 
-import re
+from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta, tzinfo
+from itertools import islice
 from typing import TYPE_CHECKING
 
 from ..sbe.inputs import InputError
 from .capture.packet import LATEST_NS, SECOND
+from .times import TypedTime
+from .times import When as When
 
 if TYPE_CHECKING:
     from .state.link import Link
 
-When = int | str | datetime | None
-"""Nanoseconds since 1970, ISO 8601 text, or a datetime. Without a zone, a time is UTC."""
-
-_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
-_LATEST_SECOND = LATEST_NS // SECOND
+Extent = Callable[[], tuple[int, int] | None]
+"""Finds the times of the capture's first and last packets, which may take a pass over it."""
 
 
-def nanoseconds(when: int | str | datetime, end_of_day: bool = False) -> int:
-    if isinstance(when, int):
-        return when
-    text = when.strip() if isinstance(when, str) else when.isoformat()
-    fraction = re.search(r"[.,]([0-9]{1,9})", text)
-    whole, nanos = (text.replace(fraction[0], "", 1), int(fraction[1].ljust(9, "0"))) if fraction else (text, 0)
-    if re.fullmatch("[0-9]{9,19}", whole):
-        return int(whole) * SECOND + nanos if int(whole) <= _LATEST_SECOND else int(whole)
-    try:
-        moment = datetime.fromisoformat(whole)
-    except ValueError:
-        raise InputError(f"{text[:80]!r} is not a time; write it as 2026-03-02T14:30:00.5Z, or as a date") from None
-    start = (moment.replace(tzinfo=moment.tzinfo or UTC) - _EPOCH) // timedelta(seconds=1) * SECOND + nanos
-    return start + 86_400 * SECOND - 1 if end_of_day and len(whole) <= len("2026-03-02") else start
+def nanoseconds(when: When, end_of_day: bool = False) -> int:
+    return TypedTime(when).nanoseconds(is_end=end_of_day)
+
+
+def _day_of(clocks: list[TypedTime], extent: tuple[int, int] | None) -> date | None:
+    """The one day on which these times of day meet the capture, or else its first."""
+    if extent is None:
+        return None
+    first, last = (datetime.fromtimestamp(each // SECOND, clocks[0].zone).date() for each in extent)
+    days = (first + timedelta(days=n) for n in range((last - first).days + 1))
+    meeting = list(islice((d for d in days if clocks[0].on(d) <= extent[1] and clocks[-1].on(d) >= extent[0]), 2))
+    if len(meeting) > 1:
+        typed = clocks[0].typed
+        raise InputError(f"{typed!r} is ambiguous: the capture runs from {first} to {last}; give the date as well")
+    return meeting[0] if meeting else first
+
+
+def _span(since: TypedTime | None, until: TypedTime | None, extent: Extent) -> tuple[int, int]:
+    ends, day = [each for each in (since, until) if each], None
+    if clocks := [each for each in ends if each.lacks_date]:
+        dated = [each.nanoseconds() for each in ends if not each.lacks_date]
+        day = datetime.fromtimestamp(dated[0] // SECOND, clocks[0].zone).date() if dated else _day_of(clocks, extent())
+    return since.nanoseconds(day) if since else 0, until.nanoseconds(day, is_end=True) if until else LATEST_NS
 
 
 @dataclass(frozen=True)
@@ -42,8 +51,11 @@ class Selection:
     until: int = LATEST_NS
 
     @classmethod
-    def of(cls, sessions: tuple[str, ...], since: When, until: When) -> "Selection":
-        start, end = nanoseconds(since or 0), LATEST_NS if until is None else nanoseconds(until, end_of_day=True)
+    def of(
+        cls, sessions: tuple[str, ...], since: When, until: When, zone: tzinfo = UTC, extent: Extent = lambda: None
+    ) -> "Selection":
+        first = None if since is None or str(since) == "" else TypedTime(since, zone)
+        start, end = _span(first, None if until is None else TypedTime(until, zone), extent)
         if end < start:
             raise InputError(f"until ({until}) is before since ({since})")
         return cls(tuple(name.strip().casefold() for name in sessions), start, end)

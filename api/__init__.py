@@ -8,9 +8,10 @@ from .auditing import audit
 from .certifying import certify
 from .extracting import Extract, extract
 from .reading import read_messages, sessions
-from .tables import findings_dataframe, messages_dataframe, sessions_dataframe, tests_dataframe
+from .tables import CaptureWarning, findings_dataframe, messages_dataframe, sessions_dataframe, tests_dataframe
 
 __all__ = [
+    "CaptureWarning",
     "Extract",
     "InputError",
     "Message",

@@ -1,16 +1,14 @@
 """Judging captures of any size against the rules."""
 
-from collections.abc import Iterable
-
 from ..analyzer.notes import Notes
-from ..analyzer.selection import When
+from ..analyzer.times import When, Zone
 from ..rules.findings import Findings, combined
 from ..rules.fresh_start import History
 from ..rules.overall import audit_verdict
 from ..rules.result import Result
 from ..sbe.inputs import StrPath
-from .files import Paths, load_keys, load_profile
-from .judging import check_signatures, excuse_garbled, file_records, judge_with_keys
+from .files import Names, Paths, load_keys, load_profile
+from .judging import check_signatures, excuse_garbled, file_records, judge_with_keys, presentable
 from .run import Progress, Reading, Request
 
 
@@ -20,9 +18,10 @@ def audit(
     profile: StrPath | None = None,
     keys: StrPath | None = None,
     schema: Paths | None = None,
-    session: str | Iterable[str] | None = None,
+    session: Names | None = None,
     since: When = None,
     until: When = None,
+    timezone: Zone = None,
     jobs: int = 1,
     scheduler: str | None = None,
     summaries: bool = False,
@@ -30,7 +29,7 @@ def audit(
 ) -> Result:
     """`jobs` and `scheduler` spread independent files over processes or a Dask cluster, with the same result."""
     firm, secrets, history = load_profile(profile), load_keys(keys), History()
-    request = Request(captures, schema, session, since, until, firm)
+    request = Request(captures, schema, session, since, until, firm, timezone)
     if (jobs > 1 or scheduler) and all(file.opened is None for file in request.job.files):
         from .parallel import audit_apart
 
@@ -49,7 +48,7 @@ def audit(
         found = faults.keyed()
     findings, remarks = combined(found, firm), read.notes.sorted()
     excuse_garbled(read, findings)
-    return Result(
+    result = Result(
         *audit_verdict(findings, remarks),
         file_records(read),
         read.messages,
@@ -61,3 +60,4 @@ def audit(
         sessions=read.summaries if summaries else None,
         fresh_start=history.fresh_start(findings),
     )
+    return presentable(result, request, read, secrets)

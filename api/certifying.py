@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 from ..analyzer.notes import Notes
-from ..analyzer.selection import When
+from ..analyzer.times import When, Zone
 from ..rules.findings import Findings, combined
 from ..rules.matcher.certifier import Certifier
 from ..rules.matcher.definition import suite_tests
@@ -14,8 +14,8 @@ from ..rules.overall import certify_verdict
 from ..rules.profile import DEFAULT_SUITE
 from ..rules.result import Result
 from ..sbe.inputs import InputError, StrPath, suggestion
-from .files import Paths, as_list, load_instruments, load_keys, load_own_tests, load_profile
-from .judging import excuse_garbled, file_records, judge_with_keys
+from .files import Names, Paths, as_list, load_instruments, load_keys, load_own_tests, load_profile
+from .judging import excuse_garbled, file_records, judge_with_keys, presentable
 from .run import Progress, Reading, Request
 
 
@@ -54,9 +54,10 @@ def certify(
     instruments: StrPath | None = None,
     tests_dir: Paths | None = None,
     schema: Paths | None = None,
-    session: str | Iterable[str] | None = None,
+    session: Names | None = None,
     since: When = None,
     until: When = None,
+    timezone: Zone = None,
     summaries: bool = False,
     progress: Progress | None = None,
 ) -> Result:
@@ -65,7 +66,7 @@ def certify(
     own_ids = [test.id for test in own]
     firm = load_profile(profile, _suite_of(named, suite, own_ids), own_ids if own else None)
     chosen, secrets, faults, notes = firm.suite or DEFAULT_SUITE, load_keys(keys), Findings(), Notes()
-    request = Request(captures, schema, session, since, until, firm)
+    request = Request(captures, schema, session, since, until, firm, timezone)
     job, known = request.with_pairing(), load_instruments(instruments)
     certifier = Certifier(load_suite(chosen), suite_tests(chosen) + own, firm, named, known, faults.add)
     with _rare_collections():
@@ -78,7 +79,7 @@ def certify(
     findings = combined(faults.keyed(), firm)
     undecided = certifier.undecided + excuse_garbled(read, findings, results)
     given = {"keys": keys, "instruments": instruments, "tests-dir": tests_dir, "test": named}
-    return Result(
+    result = Result(
         *certify_verdict(findings, results, "named" if named else "required" if profile else None, undecided),
         file_records(read),
         read.messages,
@@ -92,3 +93,4 @@ def certify(
         inputs=request.inputs + [(name, value) for name, values in given.items() for value in as_list(values)],
         sessions=read.summaries if summaries else None,
     )
+    return presentable(result, request, read, secrets)

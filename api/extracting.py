@@ -4,7 +4,7 @@ import os
 import re
 import shutil
 import tempfile
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -15,13 +15,13 @@ from ..analyzer.capture.packet import LATEST_NS
 from ..analyzer.capture.sources import Sources
 from ..analyzer.excerpt import Excerpt
 from ..analyzer.notes import Note, Notes
-from ..analyzer.selection import When
 from ..analyzer.state.link import LONGEST_INTERVAL_NS, Link
+from ..analyzer.times import When, Zone
 from ..rules.families.logon import SIGNATURE_INVALID
 from ..rules.result import Evidence
 from ..sbe.inputs import InputError, StrPath
-from .files import Paths, as_list, load_profile
-from .outputs import atomic, check_output
+from .files import Names, Paths, as_list, as_names, load_profile
+from .outputs import atomic, check_output, holds_data
 from .pipes import Rereadable
 from .run import Job, Progress, Reading, Request
 from .subjects import Subject, check_rule, find_attempt, find_finding
@@ -51,6 +51,18 @@ def _write(job: Job, excerpt: Excerpt, file: BinaryIO) -> Extract:
 
     segments = Layers(Notes()).segments(Sources(job.files, Notes()).packets())
     return Extract(write_pcap(file, excerpt.cut(segments)), excerpt.messages, excerpt.connections)
+
+
+def _check_output(path: StrPath, inputs: list[StrPath | None], force: bool) -> None:
+    from ..reports.pcap_file import FILE_HEADER
+
+    check_output(path, inputs, over_capture=True)
+    if force or not holds_data(path):
+        return
+    with suppress(OSError), open(path, "rb") as file:
+        if file.read(len(FILE_HEADER)) == FILE_HEADER:
+            return
+    raise InputError(f"{path}: it exists and is not an earlier extract; give another name, or --force to replace it")
 
 
 def _opened(output: StrPath | BinaryIO) -> AbstractContextManager[BinaryIO]:
@@ -119,10 +131,12 @@ def extract(
     *,
     attempt: str | None = None,
     finding: str | None = None,
-    session: str | Iterable[str] | None = None,
+    session: Names | None = None,
     since: When = None,
     until: When = None,
+    timezone: Zone = None,
     keep_credentials: bool = False,
+    force: bool = False,
     profile: StrPath | None = None,
     keys: StrPath | None = None,
     instruments: StrPath | None = None,
@@ -133,7 +147,8 @@ def extract(
     """Writes a nanosecond pcap of the iLink 3 traffic in the chosen sessions and times.
 
     `attempt` is a test's id and `finding` a rule's. With either, the sessions and times say where to look for it, and
-    the extract reaches back to the logons that it rests on.
+    the extract reaches back to the logons that it rests on. An existing file is replaced only if it is an earlier
+    extract, or with `force`.
     """
     if attempt is not None and finding is not None:
         raise InputError("an extract is of an attempt or of a finding; give only one of them")
@@ -141,12 +156,14 @@ def extract(
         check_rule(finding)
     if finding == SIGNATURE_INVALID.id and not (keys and keep_credentials):
         raise InputError(f"{finding} is about the signature itself, so it needs --keys and --keep-credentials")
-    captures, schema, session, tests_dir = map(as_list, (captures, schema, session, tests_dir))
+    captures, schema, tests_dir = map(as_list, (captures, schema, tests_dir))
+    session = as_names(session)
     if isinstance(output, str | os.PathLike):
-        check_output(output, [*captures, *schema, *tests_dir, profile, keys, instruments])
+        _check_output(output, [*captures, *schema, *tests_dir, profile, keys, instruments], force)
     options = {"profile": profile, "keys": keys, "schema": schema, "session": session, "since": since, "until": until}
+    options["timezone"] = timezone
     with Rereadable(captures) as source:
-        request = Request(source.paths, schema, session, since, until, load_profile(profile))
+        request = Request(source.paths, schema, session, since, until, load_profile(profile), timezone)
         if attempt is not None:
             options |= {"instruments": instruments, "tests_dir": tests_dir}
             run = partial(_extract_subject, request, find_attempt(source.paths, attempt, options, progress))

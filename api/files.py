@@ -23,10 +23,25 @@ MAX_LINE = 1 << 20
 MAX_OWN_TESTS = 1000
 
 Paths = StrPath | Iterable[StrPath]
+Names = int | str | Iterable[int | str]
+"""Of sessions, orders or types: one or several, each as text or a number."""
 
 
 def as_list(paths: Paths | None) -> list[str]:
     return [os.fspath(path) for path in ([paths] if isinstance(paths, str | os.PathLike) else paths or ())]
+
+
+def as_names(names: Names | None) -> list[str]:
+    """A number out of a DataFrame is NumPy's, and may have become a float."""
+    if names is None:
+        return []
+    if isinstance(names, bytes):
+        return [names.decode("latin-1")]
+    if isinstance(names, float) and not (names.is_integer() and abs(names) < 2**53):
+        raise InputError(f"{names} is a float, which cannot hold an id exactly; give it as an integer or as text")
+    if isinstance(names, str) or not isinstance(names, Iterable):
+        return [str(int(names) if isinstance(names, float) else names)]
+    return [name for each in names for name in as_names(each)]
 
 
 def load_profile(path: StrPath | None, suite: str | None = None, own_tests: Iterable[str] | None = None) -> Profile:

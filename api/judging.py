@@ -9,11 +9,12 @@ from ..rules.families.logon import SIGNATURE_INVALID
 from ..rules.findings import Keyed
 from ..rules.fresh_start import History
 from ..rules.judge import Fault, Judge
+from ..rules.masking import without_key_ids
 from ..rules.registry import FAMILIES
-from ..rules.result import Evidence, FileRecord, Finding, TestResult
+from ..rules.result import Evidence, FileRecord, Finding, Result, TestResult
 from ..rules.rule import WARNING
 from ..rules.signatures import Keys, Signed
-from .run import Job, Pass
+from .run import Job, Pass, Request
 
 _EXPECTED, _ACTUAL = "the signature that the key's secret gives", "another one"
 
@@ -85,6 +86,12 @@ def excuse_garbled(read: Pass, findings: list[Finding], tests: Sequence[TestResu
                 replace(step, status="inconclusive") if step.status == "fail" else step for step in test.steps
             ]
     return len(excused)
+
+
+def presentable(result: Result, request: Request, read: Pass, keys: Keys | None) -> Result:
+    """With what the reports need to know of the run, and with no access key id left in it."""
+    read.key_ids.update(keys.ids if keys else ())
+    return without_key_ids(replace(result, timezone=request.zone, has_logon=read.has_logon), read.key_ids)
 
 
 def file_records(read: Pass) -> list[FileRecord]:

@@ -5,14 +5,18 @@ its footprint. Groups whose footprints touch, such as by a UUID reused weeks lat
 next file, are joined and run again. So a wrong guess costs time, and never changes a finding.
 """
 
+import multiprocessing
 import signal
+import sys
+import warnings
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import combinations, islice
+from types import ModuleType
 from typing import Any
 
 from ..analyzer.capture.layers import Layers
@@ -110,22 +114,51 @@ def audit_apart(
     return sorted(parts, key=lambda part: rank[part.read.files[0].path])
 
 
+def _leave_signals_to_the_caller() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+
+
+@contextmanager
+def _main_hidden() -> Iterator[None]:
+    """A spawned process runs the caller's script again, unless it sees none. The work needs nothing from it."""
+    main, sys.modules["__main__"] = sys.modules["__main__"], ModuleType("__main__")
+    try:
+        yield
+    finally:
+        sys.modules["__main__"] = main
+
+
+def _here(work: Work, batch: Iterable[Job], why: str) -> Iterator[Part]:
+    warnings.warn(f"jobs: {why}, so the files are read in this process", RuntimeWarning, stacklevel=1)
+    return map(work, batch)
+
+
 @contextmanager
 def _processes(jobs: int) -> Iterator[Runner]:
     def run(work: Work, batch: Sequence[Job]) -> Iterator[Part]:
         if len(batch) == 1:
             yield work(batch[0])
             return
-        pool = ProcessPoolExecutor(
-            min(jobs, len(batch)), initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN)
-        )
+        if multiprocessing.current_process().daemon:
+            yield from _here(work, batch, "a daemon process may start no others")
+            return
         try:
-            futures = {pool.submit(work, job): job for job in batch}
-            for future in as_completed(futures):
-                try:
-                    yield future.result()
-                except BrokenProcessPool:  # A worker was killed, so its work is done here.
-                    yield work(futures[future])
+            pool = ProcessPoolExecutor(min(jobs, len(batch)), initializer=_leave_signals_to_the_caller)
+        except (OSError, NotImplementedError) as error:
+            yield from _here(work, batch, f"this system cannot start workers ({error})")
+            return
+        undone = dict(enumerate(batch))
+        try:
+            with suppress(BrokenProcessPool):
+                with _main_hidden():
+                    futures = {pool.submit(work, job): index for index, job in undone.items()}
+                for future in as_completed(futures):
+                    if not isinstance(future.exception(), BrokenProcessPool):
+                        del undone[futures[future]]
+                        yield future.result()
+            if undone:
+                yield from _here(work, undone.values(), "a worker was killed or could not start")
         except BaseException:
             for process in list(pool._processes.values()):  # The public way to do this comes with Python 3.14.
                 process.kill()

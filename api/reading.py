@@ -1,23 +1,25 @@
 """Messages and session summaries, with no verdict."""
 
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Generator, Iterator
 from itertools import chain
 
+from ..analyzer.key_ids import KeyIds
 from ..analyzer.message import Message
 from ..analyzer.message_types import known_templates, template_ids
 from ..analyzer.notes import Note
 from ..analyzer.order_trail import Birth, OrderTrail
-from ..analyzer.selection import When
 from ..analyzer.state.tracker import Observer
 from ..analyzer.summary import SessionSummary
+from ..analyzer.times import When, Zone
+from ..rules.masking import without_key_ids
 from ..sbe.catalog import Catalog
 from ..sbe.inputs import InputError
 from ..sbe.layout import Template
-from .files import Paths
+from .files import Names, Paths, as_names
 from .pipes import Rereadable
 from .run import Progress, Reading, Request
 
-Types = int | str | Iterable[int | str]
+Types = Names
 """Template ids, template names with or without their numbers, and kinds."""
 
 
@@ -27,6 +29,15 @@ class _Collector(Observer):
 
     def after(self, message: Message) -> None:
         self.messages.append(message)
+
+
+class _MaskingCollector(_Collector):
+    def __init__(self, key_ids: KeyIds) -> None:
+        super().__init__()
+        self.masked = key_ids.masked_message
+
+    def after(self, message: Message) -> None:
+        self.messages.append(self.masked(message))
 
 
 class Messages(Iterator[Message]):
@@ -52,36 +63,41 @@ def read_messages(
     captures: Paths,
     *,
     types: Types = (),
-    order: int | str | None = None,
+    order: Names | None = None,
     schema: Paths | None = None,
-    session: str | Iterable[str] | None = None,
+    session: Names | None = None,
     since: When = None,
     until: When = None,
+    timezone: Zone = None,
+    mask_quotes: bool = False,
     notes: list[Note] | None = None,
     progress: Progress | None = None,
 ) -> Messages:
     """Streams the messages in the order of cause and effect. What is wrong with the capture is added to `notes`.
 
-    `order` is a ClOrdID or an OrderID, and keeps the whole life of each order that has it.
+    `order` is a ClOrdID or an OrderID, or several, and keeps the whole life of each order that has one.
+    `mask_quotes` masks an AccessKeyID that another field quotes.
     """
-    words = [str(each) for each in ([types] if isinstance(types, int | str) else types or ())]
-    if order == "":
+    words, orders = as_names(types), as_names(order)
+    if order is not None and not (orders and all(orders)):
         raise InputError("the order to follow is empty; give a ClOrdID or an OrderID")
     templates: list[Template] = []
 
     def batches() -> Generator[list[Message], None, None]:
         with Rereadable(captures, needed=order is not None) as source:
-            request, collector, trail = Request(source.paths, schema, session, since, until), _Collector(), None
+            request = Request(source.paths, schema, session, since, until, timezone=timezone)
+            key_ids, trail = KeyIds(), None
+            collector = _MaskingCollector(key_ids) if mask_quotes else _Collector()
             catalog = Catalog(request.job.schemas)
             ids = template_ids(catalog, words)
             templates.extend(each for each in known_templates(catalog) if not words or each.id in ids)
             if order is not None:
                 births: set[Birth] = set()
-                scout, trail = OrderTrail(str(order), births), OrderTrail(str(order), births)
+                scout, trail = OrderTrail(orders, births), OrderTrail(orders, births)
                 for _ in Reading(request.job, judge=scout).steps(progress):
                     scout.serials.clear()
                 del scout
-            reading = Reading(source.renamed(request.job), collector, judge=trail)
+            reading = Reading(source.renamed(request.job), collector, judge=trail, key_ids=key_ids)
             for _ in reading.steps(progress):
                 batch, collector.messages = collector.messages, []
                 if trail:
@@ -100,15 +116,16 @@ def sessions(
     captures: Paths,
     *,
     schema: Paths | None = None,
-    session: str | Iterable[str] | None = None,
+    session: Names | None = None,
     since: When = None,
     until: When = None,
+    timezone: Zone = None,
     notes: list[Note] | None = None,
     progress: Progress | None = None,
 ) -> list[SessionSummary]:
     """One summary for each session and week."""
-    request = Request(captures, schema, session, since, until)
+    request = Request(captures, schema, session, since, until, timezone=timezone)
     whole = request.conclude([Reading(request.job, summaries=True).finish(progress)])
     if notes is not None:
         notes += whole.notes.sorted()
-    return whole.summaries
+    return without_key_ids(whole.summaries, whole.key_ids)

@@ -1,10 +1,11 @@
 """What every command that reads captures has in common: one pass, with the observers that it needs."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
-from ..analyzer.capture.packet import CaptureFile
+from ..analyzer.capture.packet import TIME, CaptureFile
 from ..analyzer.capture.sources import Sources, discover
+from ..analyzer.key_ids import KeyIds
 from ..analyzer.kinds import OTHER, kind_of
 from ..analyzer.message import Message, Moment
 from ..analyzer.notes import Notes
@@ -15,11 +16,12 @@ from ..analyzer.state.link import Link, Settings
 from ..analyzer.state.tracker import Observer
 from ..analyzer.stream.connection import Connection
 from ..analyzer.summary import MAX_SUMMARIES, SessionSummary, Summarizer
+from ..analyzer.times import Zone, zone_of
 from ..rules.profile import Profile
 from ..sbe.catalog import Catalog
 from ..sbe.inputs import InputError
 from ..sbe.layout import Schema
-from .files import Paths, as_list, load_schemas
+from .files import Names, Paths, as_list, as_names, load_schemas
 
 Progress = Callable[[int, int], None]
 """Gets the bytes read so far and the bytes in all; the total is 0 for a pipe."""
@@ -50,6 +52,17 @@ class Pass:
     passed_over: list[str] = field(default_factory=list)
     """Some of the sessions of the messages that were not selected."""
     summaries: list[SessionSummary] = field(default_factory=list)
+    key_ids: KeyIds = field(default_factory=KeyIds)
+    has_logon: bool = False
+    """Among the selected messages."""
+
+
+def _extent(files: list[CaptureFile]) -> tuple[int, int] | None:
+    """The times of the first and last packets. A pipe can only show its first."""
+    starts = [file.start_ns for file in files if file.start_ns is not None]
+    rereadable = [replace(file) for file in files if file.opened is None]
+    last = max((packet[TIME] for packet in Sources(rereadable, Notes()).packets()), default=0)
+    return (min(starts), max(last, *starts)) if starts else None
 
 
 class Request:
@@ -59,20 +72,22 @@ class Request:
         self,
         captures: Paths,
         schema: Paths | None,
-        session: str | Iterable[str] | None,
+        session: Names | None,
         since: When,
         until: When,
         profile: Profile | None = None,
+        timezone: Zone = None,
     ) -> None:
         self.paths, self.notes = as_list(captures), Notes()
         if not self.paths:
             raise InputError("no capture was given")
-        profile, sessions = profile or Profile(), tuple(as_list(session))
-        selection, schemas = Selection.of(sessions, since, until), load_schemas(schema)
+        profile, sessions = profile or Profile(), tuple(as_names(session))
+        self.zone, schemas = zone_of(timezone), load_schemas(schema)
         for path, own in zip(as_list(schema), schemas, strict=True):
             if unusual := [template.name for template in own.templates.values() if kind_of(template) == OTHER]:
                 self.notes.add("unusual-template", path, f"{', '.join(unusual[:5])} is not as this release knows it")
         files = discover(self.paths, self.notes)
+        selection = Selection.of(sessions, since, until, self.zone, lambda: _extent(files))
         settings = Settings(
             None if profile.tolerance_ms is None else round(profile.tolerance_ms * 1_000_000),
             {address: name for name, addresses in profile.segments.items() for address in addresses},
@@ -81,7 +96,8 @@ class Request:
         )
         self.job = Job(files, schemas, settings, profile)
         self.inputs = [("schema", path) for path in as_list(schema)] + [("session", name) for name in sessions]
-        self.inputs += [(name, str(when)) for name, when in (("since", since), ("until", until)) if when is not None]
+        times = {"since": since, "until": until, "timezone": timezone}
+        self.inputs += [(name, str(value)) for name, value in times.items() if value is not None]
 
     def with_pairing(self) -> Job:
         return replace(self.job, settings=replace(self.job.settings, pair_replies=True))
@@ -97,6 +113,8 @@ class Request:
             whole.versions |= each.versions
             whole.passed_over += each.passed_over
             whole.summaries += each.summaries
+            whole.key_ids.update(sorted(each.key_ids.ids))
+            whole.has_logon |= each.has_logon
             for name, count in each.contents.items():
                 whole.contents[name] = whole.contents.get(name, 0) + count
         whole.summaries.sort(key=lambda summary: (summary.first_ns, summary.label))
@@ -116,9 +134,13 @@ class _Observers(Observer):
     def __init__(self, judge: Observer, others: Sequence[Observer], selection: Selection, read: Pass) -> None:
         self.judge, self.others, self.read = judge, others, read
         self.selection = selection or None
+        if not (others or selection):  # The call for every message goes straight to the judge.
+            self.after = judge.after  # type: ignore[method-assign]
 
     def before(self, message: Message) -> None:
+        is_logon = self.read.key_ids.learn(message)
         if self.selection is None or self.selection.has(message.link, message.time_ns):
+            self.read.has_logon |= is_logon and not message.error
             for observer in self.others:
                 observer.before(message)
         self.judge.before(message)
@@ -158,13 +180,14 @@ class Reading:
         summaries: bool = False,
         footprint: Footprint | None = None,
         notes: Notes | None = None,
+        key_ids: KeyIds | None = None,
     ) -> None:
-        self.read = Pass(job.files, notes or Notes())
+        self.read = Pass(job.files, notes or Notes(), key_ids=key_ids or KeyIds())
         self._summarizer = Summarizer() if summaries else None
         others = (*others, self._summarizer) if self._summarizer else others
         judge, selection = judge or Observer(), job.settings.selection
         self._counts_for_itself = bool(others or selection)
-        observer = _Observers(judge, others, selection, self.read) if self._counts_for_itself else judge
+        observer = _Observers(judge, others, selection, self.read)
         sources = Sources(job.files, self.read.notes)
         self.analysis = Analysis(sources, observer, Catalog(job.schemas), job.settings, footprint)
 

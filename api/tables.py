@@ -1,14 +1,16 @@
 """DataFrames of messages, findings, tests and sessions. pandas is imported by the first call."""
 
+import warnings
 from collections.abc import Iterable
 from contextlib import closing
+from datetime import UTC, tzinfo
 from typing import TYPE_CHECKING
 
 from ..analyzer.notes import Note
-from ..analyzer.selection import When
+from ..analyzer.times import When, Zone, zone_of
 from ..reports.columns import columns_of
 from ..rules.result import Result
-from .files import Paths
+from .files import Names, Paths
 from .reading import Types, read_messages, sessions
 from .run import Progress
 
@@ -16,15 +18,32 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 
+class CaptureWarning(UserWarning):
+    """A table lacks rows, since the capture has holes or a part that could not be read."""
+
+
+def _finished(table: "DataFrame", zone: tzinfo, found: Iterable[Note], notes: list[Note] | None = None) -> "DataFrame":
+    """A caller who takes the notes needs no warning."""
+    if notes is not None:
+        notes += found
+    elif holes := [note for note in found if note.blinds]:
+        more = f" There are {len(holes) - 1} more such notes." if holes[1:] else ""
+        warnings.warn(f"The table may lack rows. {holes[0].kind}: {holes[0].message}{more}", CaptureWarning, 3)
+    for name in table.select_dtypes("datetimetz") if zone is not UTC else ():
+        table[name] = table[name].dt.tz_convert(zone)
+    return table
+
+
 def messages_dataframe(
     captures: Paths,
     *,
     types: Types = (),
-    order: int | str | None = None,
+    order: Names | None = None,
     schema: Paths | None = None,
-    session: str | Iterable[str] | None = None,
+    session: Names | None = None,
     since: When = None,
     until: When = None,
+    timezone: Zone = None,
     show_credentials: bool = False,
     notes: list[Note] | None = None,
     progress: Progress | None = None,
@@ -32,6 +51,7 @@ def messages_dataframe(
     """A row for each message, and a column for each field that the chosen types have."""
     from ..reports.dataframes import of_messages
 
+    found: list[Note] = []
     messages = read_messages(
         captures,
         types=types,
@@ -40,25 +60,28 @@ def messages_dataframe(
         session=session,
         since=since,
         until=until,
-        notes=notes,
+        timezone=timezone,
+        mask_quotes=not show_credentials,
+        notes=found,
         progress=progress,
     )
     with closing(messages):
-        return of_messages(messages, columns_of(messages.templates), show_credentials)
+        table = of_messages(messages, columns_of(messages.templates), show_credentials)
+    return _finished(table, zone_of(timezone), found, notes)
 
 
 def findings_dataframe(result: Result) -> "DataFrame":
     """A row for each finding of `certify` or `audit`, with the place of its first evidence."""
     from ..reports.dataframes import of_findings
 
-    return of_findings(result.findings)
+    return _finished(of_findings(result.findings), result.timezone, result.notes)
 
 
 def tests_dataframe(result: Result) -> "DataFrame":
     """A row for each test of `certify`. An audit has none."""
     from ..reports.dataframes import of_tests
 
-    return of_tests(result.tests or [])
+    return _finished(of_tests(result.tests or []), result.timezone, result.notes)
 
 
 tests_dataframe.__test__ = False  # type: ignore[attr-defined]  # pytest would collect it wherever it is imported.
@@ -68,14 +91,25 @@ def sessions_dataframe(
     captures: Paths,
     *,
     schema: Paths | None = None,
-    session: str | Iterable[str] | None = None,
+    session: Names | None = None,
     since: When = None,
     until: When = None,
+    timezone: Zone = None,
     notes: list[Note] | None = None,
     progress: Progress | None = None,
 ) -> "DataFrame":
     """A row for each session and week."""
     from ..reports.dataframes import of_sessions
 
-    found = sessions(captures, schema=schema, session=session, since=since, until=until, notes=notes, progress=progress)
-    return of_sessions(found)
+    found: list[Note] = []
+    summaries = sessions(
+        captures,
+        schema=schema,
+        session=session,
+        since=since,
+        until=until,
+        timezone=timezone,
+        notes=found,
+        progress=progress,
+    )
+    return _finished(of_sessions(summaries), zone_of(timezone), found, notes)

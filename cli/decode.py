@@ -8,7 +8,9 @@ import click
 
 from ..analyzer.kinds import TEMPLATES_OF
 from ..analyzer.notes import Note
+from ..analyzer.times import zone_of
 from ..api.reading import read_messages
+from ..reports.local_time import times_in
 from ..reports.messages import FORMAT_OF_SUFFIX, MESSAGE_FORMATS, write_messages
 from ..reports.wording import printable
 from .destination import STANDARD_OUTPUT, check_destination, is_terminal, opened
@@ -37,7 +39,12 @@ def _complete_types(context: click.Context, parameter: click.Parameter, typed: s
     shell_complete=_complete_types,
     help="Only this template or kind: 514, NewOrderSingle or new-order. May be repeated.",
 )
-@click.option("--order", metavar="ID", help="Only the life of the order with this ClOrdID or OrderID.")
+@click.option(
+    "--order",
+    metavar="ID",
+    multiple=True,
+    help="Only the life of the order with this ClOrdID or OrderID. May be repeated.",
+)
 @click.option("--format", type=click.Choice(MESSAGE_FORMATS, case_sensitive=False), help="The default is text.")
 @click.option(
     "--output",
@@ -47,7 +54,9 @@ def _complete_types(context: click.Context, parameter: click.Parameter, typed: s
     help="Write here, in the format of the suffix: .txt, .jsonl, .csv or .parquet.",
 )
 @click.option("--show-credentials", is_flag=True, help="Do not mask HMAC signatures and access key ids.")
-def decode_command(format: str | None, output: str, show_credentials: bool, **options: Any) -> None:
+def decode_command(
+    format: str | None, output: str, show_credentials: bool, order: tuple[str, ...], **options: Any
+) -> None:
     """Decode the iLink 3 messages in captures, with no verdict.
 
     A CAPTURE is a file, a folder, or - for standard input. Several are merged by time.
@@ -62,7 +71,9 @@ def decode_command(format: str | None, output: str, show_credentials: bool, **op
     format = format or _format_of(output)
     check_destination(output, options["captures"] + options["schema"], "Parquet" if format == "parquet" else None)
     notes: list[Note] = []
+    options |= {"order": order or None, "mask_quotes": not show_credentials}
     with (
+        times_in(zone_of(options["timezone"])),
         progress_bar(not is_terminal(output)) as progress,
         closing(read_messages(**options, notes=notes, progress=progress)) as messages,
         opened(output) as file,
@@ -71,7 +82,5 @@ def decode_command(format: str | None, output: str, show_credentials: bool, **op
         file.flush()
     tell_notes(notes)
     if messages.empty:
-        asked = [f"--type {each}" for each in options["types"]] + [f"--order {options['order']}"] * bool(
-            options["order"]
-        )
+        asked = [f"--type {each}" for each in options["types"]] + [f"--order {each}" for each in order]
         click.echo(printable(f"No message matches {' '.join(asked)}."), err=True)

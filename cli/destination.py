@@ -16,9 +16,13 @@ def is_terminal(output: str) -> bool:
     return output == STANDARD_OUTPUT and sys.stdout.isatty()
 
 
-def check_destination(output: str, inputs: Iterable[str | None], binary_format: str | None) -> None:
+def check_terminal(output: str, binary_format: str | None) -> None:
     if binary_format and is_terminal(output):
         raise click.UsageError(f"{binary_format} is not for a terminal; give --output FILE, or redirect it")
+
+
+def check_destination(output: str, inputs: Iterable[str | None], binary_format: str | None) -> None:
+    check_terminal(output, binary_format)
     if output != STANDARD_OUTPUT:
         check_output(output, inputs)
 

@@ -9,7 +9,7 @@ from ..api.extracting import extract
 from ..reports.terminal import Page
 from ..rules.overall import counted
 from ..rules.registry import RULES
-from .destination import STANDARD_OUTPUT, check_destination
+from .destination import STANDARD_OUTPUT, check_terminal
 from .options import FILE, complete_tests, profile_option, reads_captures, tests_dir_option
 from .screen import progress_bar, tell_notes
 
@@ -31,6 +31,7 @@ def _complete_rules(context: click.Context, parameter: click.Parameter, typed: s
 @click.option("--finding", metavar="RULE-ID", shell_complete=_complete_rules, help="Only what shows this finding.")
 @click.option("--output", "-o", type=click.Path(allow_dash=True), required=True, help="The pcap to write.")
 @click.option("--keep-credentials", is_flag=True, help="Do not blank HMAC signatures and access key ids.")
+@click.option("--force", is_flag=True, help="Replace an existing file that is not an earlier extract.")
 @profile_option
 @click.option("--keys", type=FILE, help="Access key ids and their secrets, for the finding signature-invalid.")
 @click.option("--instruments", type=FILE, help="As for certify, to find an attempt.")
@@ -46,7 +47,7 @@ def extract_command(output: str, **options: Any) -> None:
       ilinkcert extract run.pcap --attempt cgw/reset-uuid -o attempt.pcap
       ilinkcert extract captures/ --session ABC --since 2026-03-02 -o abc.pcap
     """
-    check_destination(output, (), "A pcap")
+    check_terminal(output, "A pcap")
     with progress_bar() as progress:
         written = extract(
             output=sys.stdout.buffer if output == STANDARD_OUTPUT else output, **options, progress=progress

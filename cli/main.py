@@ -10,6 +10,7 @@ import click
 from ..reports.version import VERSION
 from ..reports.wording import printable
 from ..sbe.inputs import InputError, suggestion
+from .signals import unwinding_on_signals
 
 EXIT_STATUS = {"pass": 0, "fail": 1, "incomplete": 3}
 UNUSABLE = 2
@@ -54,7 +55,8 @@ class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         try:
             try:
-                return super().invoke(ctx)
+                with unwinding_on_signals():
+                    return super().invoke(ctx)
             finally:
                 sys.stdout.flush()
         except InputError as error:

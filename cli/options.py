@@ -20,10 +20,15 @@ tests_dir_option = click.option("--tests-dir", type=FILE, multiple=True, help="A
 
 
 def reads_captures(command: Command) -> Command:
-    """Adds the arguments `captures`, `schema`, `session`, `since` and `until`, named as the Python API names them."""
+    """Adds the arguments `captures`, `schema`, `session`, `since`, `until` and `timezone`, as the API names them."""
     for decorate in (
+        click.option(
+            "--timezone",
+            metavar="ZONE",
+            help="For times typed and shown, such as America/Chicago or CT; UTC by default.",
+        ),
         click.option("--until", metavar="TIME", help="Only up to this time; a date includes its whole day."),
-        click.option("--since", metavar="TIME", help="Only from this time, such as 2026-03-02T14:30Z; UTC by default."),
+        click.option("--since", metavar="TIME", help="Only from this time, such as '2026-03-02 14:30' or '9:00 CT'."),
         click.option(
             "--session", metavar="NAME", multiple=True, help="Only this Session, Session/Firm, UUID or address."
         ),

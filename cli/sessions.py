@@ -6,7 +6,9 @@ from typing import Any
 import click
 
 from ..analyzer.notes import Note
+from ..analyzer.times import zone_of
 from ..api.reading import sessions
+from ..reports.local_time import times_in
 from ..reports.sessions_report import render_sessions_json, render_sessions_text
 from .options import reads_captures
 from .screen import page, progress_bar, tell_notes
@@ -34,5 +36,8 @@ def sessions_command(format: str, **options: Any) -> None:
     notes: list[Note] = []
     with progress_bar() as progress:
         summaries = sessions(**options, notes=notes, progress=progress)
-    sys.stdout.write(render_sessions_json(summaries) if format == "json" else render_sessions_text(summaries, page()))
+    with times_in(zone_of(options["timezone"])):
+        sys.stdout.write(
+            render_sessions_json(summaries) if format == "json" else render_sessions_text(summaries, page())
+        )
     tell_notes(notes)

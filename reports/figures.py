@@ -3,7 +3,7 @@
 from itertools import pairwise
 
 from ..analyzer.capture.packet import SECOND
-from .wording import timestamp
+from .local_time import timestamp, zone_name
 
 _SHORT_UNITS = (("s", SECOND), ("ms", 1_000_000), ("us", 1000))
 _LONG_UNITS = (("d", 86_400), ("h", 3600), ("min", 60), ("s", 1))
@@ -28,11 +28,11 @@ def duration(nanoseconds: int) -> str:
 
 
 def moment(time_ns: int) -> str:
-    """The date and time in UTC, to the millisecond."""
-    return timestamp(time_ns)[: -len("000000Z")].replace("T", " ")
+    """The date and time in the chosen zone, to the millisecond."""
+    return timestamp(time_ns)[: len("2026-03-02T14:30:00.000")].replace("T", " ")
 
 
 def period(first_ns: int, last_ns: int) -> str:
     start, end = moment(first_ns), moment(last_ns)
     same_day = start.partition(" ")[0] + " "
-    return f"{start} to {end.removeprefix(same_day)} UTC ({duration(last_ns - first_ns)})"
+    return f"{start} to {end.removeprefix(same_day)} {zone_name()} ({duration(last_ns - first_ns)})"

@@ -18,6 +18,7 @@ from . import figures
 from .charts import Charts
 from .fitting import Fitted, fit
 from .ladder import ladder_of_finding, ladder_of_test
+from .local_time import zone_name
 from .next_steps import next_steps
 from .sessions_report import facts, message_counts, percentile_name
 from .standings import Standing, standings
@@ -78,7 +79,16 @@ def _environment() -> Environment:
     )
     for function in (figures.duration, figures.moment, figures.quantity, figures.rounded, shown, timestamp):
         environment.filters[function.__name__] = function
-    for helper in (Charts, facts, ladder_of_finding, ladder_of_test, message_counts, percentile_name, figures.period):
+    for helper in (
+        Charts,
+        facts,
+        ladder_of_finding,
+        ladder_of_test,
+        message_counts,
+        percentile_name,
+        figures.period,
+        zone_name,
+    ):
         environment.globals[helper.__name__] = helper
     style, script = _asset("report.css"), _asset("report.js")
     policy = (

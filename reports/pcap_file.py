@@ -9,9 +9,10 @@ from ..analyzer.capture.packet import ACK, FILE, FLAGS, FLOW, FRAME, LACKING, PA
 from ..analyzer.stream.connection import FIN, SYN, WRAP
 from ..sbe.inputs import InputError
 
-_SNAP_LENGTH = 262_144
-"""The longest packet that Wireshark reads."""
-_LONGEST_PAYLOAD = _SNAP_LENGTH - 128
+_SNAP_LENGTH = 262_139
+"""Just under the longest packet that Wireshark reads. No capture tool would choose it, so it marks an extract."""
+FILE_HEADER = bytes(pcap.LEFileHdr(magic=pcap.TCPDUMP_MAGIC_NANO, snaplen=_SNAP_LENGTH, linktype=pcap.DLT_EN10MB))
+_LONGEST_PAYLOAD = 262_016
 _LONGEST_IP = 0xFFFF
 _IPV4_HEADER, _TCP_HEADER = 20, 20
 _WINDOW = 0xFFFF
@@ -53,7 +54,7 @@ def _frames(segment: Segment) -> Iterator[tuple[bytes, int]]:
 
 def write_pcap(file: BinaryIO, segments: Iterable[Segment]) -> int:
     """Returns the number of packets."""
-    file.write(bytes(pcap.LEFileHdr(magic=pcap.TCPDUMP_MAGIC_NANO, snaplen=_SNAP_LENGTH, linktype=pcap.DLT_EN10MB)))
+    file.write(FILE_HEADER)
     packets = 0
     for segment in segments:
         seconds, nanoseconds = divmod(segment[TIME], SECOND)

@@ -2,6 +2,7 @@
 
 from ..rules.result import Result
 from .json_report import render_json
+from .local_time import times_in
 from .text_report import render_text
 
 REPORT_FORMATS = ("text", "json", "html", "junit")
@@ -9,6 +10,11 @@ FORMAT_OF_SUFFIX = {".txt": "text", ".json": "json", ".html": "html", ".htm": "h
 
 
 def render(result: Result, format: str = "text", verbose: bool = False) -> str:
+    with times_in(result.timezone):
+        return _render(result, format, verbose)
+
+
+def _render(result: Result, format: str, verbose: bool) -> str:
     match format:
         case "text":
             return render_text(result, verbose=verbose)

@@ -45,7 +45,9 @@ class _Report:
                 page.add(note.message + (f" See {self._where(note.evidence)}." if note.evidence else ""), indent=4)
         page.gap()
         if result.unjudged:
-            page.add("; ".join(f"{rule} needs {need}" for rule, need in result.unjudged.items()) + ".", "Not judged: ")
+            by_need = [(list(rules), need) for need, rules in groupby(result.unjudged, result.unjudged.get)]
+            needs = (f"{', '.join(rules)} need{'' if rules[1:] else 's'} {need}" for rules, need in by_need)
+            page.add("; ".join(needs) + ".", "Not judged: ")
         if culprits := [each.rule for each in result.findings] + [
             t.id for t in result.tests or () if t.verdict == "fail"
         ]:

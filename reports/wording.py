@@ -1,10 +1,9 @@
 """Values as people read them. Text from the wire passes through `printable`, so that it can only ever be text."""
 
-import time
 from decimal import Decimal
 from typing import Any
 
-from ..analyzer.capture.packet import SECOND
+from .local_time import timestamp as timestamp
 
 VERDICT_WORDS = {
     "pass": "pass",
@@ -20,11 +19,6 @@ NOT_A_CERTIFICATE = "This is an independent self-check, not CME's certificate."
 def printable(text: str) -> str:
     """With control characters, direction marks and the like written as escapes."""
     return text if text.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
-
-
-def timestamp(time_ns: int) -> str:
-    seconds, nanoseconds = divmod(time_ns, SECOND)
-    return f"{time.strftime('%Y-%m-%dT%H:%M:%S', time.gmtime(seconds))}.{nanoseconds:09d}Z"
 
 
 def plain(value: Any) -> Any:

@@ -1,8 +1,10 @@
 """The result of a run: plain data, which every report is made from."""
 
 from dataclasses import dataclass, field
+from datetime import UTC, tzinfo
 from typing import Any, Literal
 
+from ..analyzer.key_ids import MASK as MASK
 from ..analyzer.kinds import CREDENTIAL_FIELDS
 from ..analyzer.message import Event, Message
 from ..analyzer.notes import Note
@@ -11,11 +13,10 @@ from ..sbe.layout import Template
 from .advice import FreshStart, ProfileWarning
 from .profile import Profile
 from .rule import ERROR, Severity
+from .unjudged import kept_from_judging
 
 Verdict = Literal["pass", "fail", "incomplete"]
 TestVerdict = Literal["pass", "fail", "inconclusive", "not_exercised", "not_applicable"]
-
-MASK = "<masked>"
 
 
 def masked(fields: dict[str, Any]) -> dict[str, Any]:
@@ -132,6 +133,10 @@ class Result:
     """Gathered only on request, since it slows the run."""
     profile_warnings: list[ProfileWarning] = field(default_factory=list)
     fresh_start: FreshStart | None = None
+    timezone: tzinfo = UTC
+    """In which reports show times."""
+    has_logon: bool = True
+    """Whether some Negotiate or Establish was judged."""
 
     @property
     def packets(self) -> int:
@@ -139,10 +144,13 @@ class Result:
 
     @property
     def unjudged(self) -> dict[str, str]:
-        """The rules that could find nothing for lack of an input, each with what it needs."""
+        """The rules that could not judge some session for lack of an input, each with what it needs."""
         has_modes = self.profile.choices("order_entry_modes") or self.profile.sender_modes
         needs = {
             "signature-invalid": None if "keys" in dict(self.inputs) else "a key file (--keys)",
             "manual-indicator-mismatch": None if has_modes else "a profile with order_entry_modes or sender_modes",
         }
-        return {rule: need for rule, need in needs.items() if need}
+        found = {finding.rule for finding in self.findings}
+        hindered = kept_from_judging({note.kind for note in self.notes}, self.has_logon)
+        lacking = {rule: need for rule, need in needs.items() if need}
+        return lacking | {rule: need for rule, need in hindered.items() if rule not in found and rule not in lacking}

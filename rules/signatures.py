@@ -42,6 +42,10 @@ class Keys:
                 raise file.fault(key_id, "the secret is not base64url text in quotes") from None
         self._folded = {key_id.casefold(): secret for key_id, secret in self._secrets.items()}
 
+    @property
+    def ids(self) -> list[str]:
+        return list(self._secrets)
+
     def __repr__(self) -> str:
         return f"<{len(self._secrets)} keys>"
 

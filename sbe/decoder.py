@@ -108,6 +108,8 @@ class Decoder:
         return fields
 
     def _getter(self, name: str) -> Reader:
+        if self.template.group(name) or any(field.name == name for field in self.template.data):
+            return lambda frame: self.decode(frame)[name]
         return compile_reader([self.fields.get(name)], self.block_length, HEADER_SIZE, result="value")
 
     def _group(self, name: str) -> Group:

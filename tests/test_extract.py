@@ -349,7 +349,7 @@ def test_an_engines_capture_is_judged_the_same(name, out):
 )
 def test_a_refusal_leaves_the_output_as_it_was(options, complaint, out, cli):
     write(out, "earlier")
-    result = cli("extract", FAILING, *options, "-o", out)
+    result = cli("extract", FAILING, *options, "--force", "-o", out)
     assert (result.exit_code, complaint in result.stderr) == (2, True), result.stderr
     assert (out.read_text(), list(out.parent.iterdir())) == ("earlier", [out])
 

@@ -8,13 +8,13 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
-from ..analyzer.capture.layers import Layers
 from ..analyzer.capture.packet import LATEST_NS
 from ..analyzer.capture.sources import Sources
 from ..analyzer.excerpt import Excerpt
 from ..analyzer.notes import Note, Notes
+from ..analyzer.pipeline import Segmenter
 from ..analyzer.state.link import LONGEST_INTERVAL_NS, Link
 from ..analyzer.times import When, Zone
 from ..rules.families.logon import SIGNATURE_INVALID
@@ -49,7 +49,7 @@ class Extract:
 def _write(job: Job, excerpt: Excerpt, file: BinaryIO) -> Extract:
     from ..reports.pcap_file import write_pcap
 
-    segments = Layers(Notes()).segments(Sources(job.files, Notes()).packets())
+    segments = Segmenter(Notes()).segments(Sources(job.files, Notes()).packets())
     return Extract(write_pcap(file, excerpt.cut(segments)), excerpt.messages, excerpt.connections)
 
 
@@ -160,8 +160,8 @@ def extract(
     session = as_names(session)
     if isinstance(output, str | os.PathLike):
         _check_output(output, [*captures, *schema, *tests_dir, profile, keys, instruments], force)
-    options = {"profile": profile, "keys": keys, "schema": schema, "session": session, "since": since, "until": until}
-    options["timezone"] = timezone
+    options: dict[str, Any] = {"profile": profile, "keys": keys, "schema": schema, "session": session}
+    options |= {"since": since, "until": until, "timezone": timezone}
     with Rereadable(captures) as source:
         request = Request(source.paths, schema, session, since, until, load_profile(profile), timezone)
         if attempt is not None:

@@ -31,7 +31,7 @@ def as_list(paths: Paths | None) -> list[str]:
     return [os.fspath(path) for path in ([paths] if isinstance(paths, str | os.PathLike) else paths or ())]
 
 
-def as_names(names: Names | None) -> list[str]:
+def as_names(names: object) -> list[str]:
     """A number out of a DataFrame is NumPy's, and may have become a float."""
     if names is None:
         return []

@@ -10,7 +10,6 @@ import pyarrow as pa
 
 from ..analyzer.message import Message
 from ..analyzer.summary import PERCENTILES, SessionSummary
-from ..rules.registry import RULES
 from ..rules.result import Evidence, Finding, TestResult
 from .columns import Column
 from .messages_arrow import arrow_batches, arrow_schema
@@ -69,7 +68,7 @@ _FINDINGS: Columns[Finding] = {
     **_attributes(rule=_TEXT, severity=_TEXT, session=_TEXT, count=_INTEGER),
     **_place(lambda finding: finding.evidence),
     **_attributes(expected=_TEXT, actual=_TEXT, waiver=_TEXT),
-    "fix": (_TEXT, lambda finding: RULES[finding.rule].fix),
+    "fix": (_TEXT, lambda finding: finding.fix),
 }
 _TESTS: Columns[TestResult] = {
     **_attributes(id=_TEXT, title=_TEXT, layer=_TEXT, verdict=_TEXT, required=_FLAG, reason=_TEXT),

@@ -12,6 +12,7 @@ from ..analyzer.summary import SessionSummary
 from ..sbe.layout import Template
 from .advice import FreshStart, ProfileWarning
 from .profile import Profile
+from .registry import RULES
 from .rule import ERROR, Severity
 from .unjudged import kept_from_judging
 
@@ -63,6 +64,12 @@ class Finding:
     context: list[Evidence]
     """Other messages that explain the first of them."""
     waiver: str | None = None
+    advice: str = ""
+    """What to change, where that depends on the code that CME sent."""
+
+    @property
+    def fix(self) -> str:
+        return self.advice or RULES[self.rule].fix
 
     @property
     def message(self) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Hashable, Iterable
 
 from ..analyzer.notes import MAX_EVIDENCE
 from ..analyzer.state.session import Session
+from ..analyzer.state.week import week_of
 from .judge import Fault
 from .profile import Profile
 from .result import Evidence, Finding
@@ -19,8 +20,16 @@ Keyed = tuple[tuple[str, str, str, str], Finding]
 class Findings:
     def __init__(self) -> None:
         self._by_rule: dict[str, dict[Hashable, tuple[Session | None, str, Finding]]] = {}
+        self._provisional: dict[Hashable, Fault] = {}
+        """The first of each rule, session and week."""
 
     def add(self, fault: Fault) -> None:
+        if fault.unless is None:
+            self._count(fault)
+        elif not fault.unless():
+            self._provisional.setdefault((fault.rule.id, fault.link.session, week_of(fault.events[0].at)), fault)
+
+    def _count(self, fault: Fault) -> None:
         rule, topic = fault.rule, fault.topic
         found = self._by_rule.get(rule.id) or self._by_rule.setdefault(rule.id, {})
         session: Session | None = fault.link.session
@@ -33,7 +42,7 @@ class Findings:
             found[key] = (
                 session,
                 topic,
-                Finding(rule.id, fault.severity, "", fault.expected, fault.actual, 0, [], context),
+                Finding(rule.id, fault.severity, "", fault.expected, fault.actual, 0, [], context, advice=fault.advice),
             )
         finding = found[key][2]
         finding.count += 1
@@ -42,6 +51,10 @@ class Findings:
 
     def keyed(self) -> list[Keyed]:
         """Sessions are named last, since one that was joined in mid-stream may log on later."""
+        provisional, self._provisional = self._provisional, {}
+        for fault in provisional.values():
+            if not (fault.unless and fault.unless()):
+                self._count(fault)
         entries = [entry for found in self._by_rule.values() for entry in found.values()]
         for session, _, finding in entries:
             finding.session = session.label if session else OTHER_SESSIONS

@@ -19,7 +19,7 @@ OUTRIGHT, SPREAD, UDS = "outright", "spread", "uds"
 _KINDS = {OUTRIGHT: OUTRIGHT, SPREAD: SPREAD, UDS: UDS, "mleg": SPREAD, "future": OUTRIGHT, "option": OUTRIGHT}
 _KINDS |= dict.fromkeys(("fut", "oof", "opt", "oop", "ooc"), OUTRIGHT)
 _PRODUCT_CODES = {"2": "commodity", "4": "fx", "5": "equity", "12": "other", "14": "interest-rate", "15": "fx"}
-_PRODUCT_CODES |= {"16": "energy", "17": "metals"}
+_PRODUCT_CODES |= {"16": "energy", "17": "metals", "6": "government", "10": "mortgage", "13": "financing"}
 """UnderlyingProduct, tag 462."""
 _PRODUCTS = _PRODUCT_CODES | {fold(name): name for name in _PRODUCT_CODES.values()} | {"currency": "fx"}
 _YES = {"y": True, "yes": True, "true": True, "1": True, "n": False, "no": False, "false": False, "0": False}
@@ -27,7 +27,9 @@ _COLUMNS = {
     "id": ("securityid", "id", "48"),
     "group": ("securitygroup", "group", "1151"),
     "kind": ("kind", "type", "securitytype", "167"),
-    "uds": ("userdefinedinstrument", "uds", "9779"),
+    "uds": ("uds",),
+    "user-defined": ("userdefinedinstrument", "9779"),
+    "legs": ("nolegs", "555"),
     "product": ("product", "underlyingproduct", "462"),
 }
 _COLUMN_OF = {alias: column for column, aliases in _COLUMNS.items() for alias in aliases}
@@ -78,7 +80,12 @@ def _facts(row: dict[str, str], lenient: bool) -> tuple[str | None, str | None, 
             )
         return word
 
-    kind = UDS if _YES.get(read("uds", _YES)) else _KINDS.get(read("kind", _KINDS))
+    kind = _KINDS.get(read("kind", _KINDS))
+    if kind != UDS and row.get("legs", "0") not in ("", "0"):
+        kind = SPREAD
+    user_defined = _YES.get(read("user-defined", _YES))  # So is an outright strike that a user has listed.
+    if _YES.get(read("uds", _YES)) or (user_defined and kind == SPREAD):
+        kind = UDS
     return row.get("group") or None, kind, _PRODUCTS.get(read("product", _PRODUCTS))
 
 
@@ -90,9 +97,8 @@ def _secdef_rows(lines: Iterable[tuple[int, str]], origin: str) -> Iterator[tupl
             continue
         started = True
         row = {_COLUMN_OF[tag]: value.strip() for tag, value in tags.items() if tag in _COLUMN_OF}
-        has_legs = tags.get("555", "0") not in ("", "0")
-        if has_legs or (row.get("kind") and fold(row["kind"]) not in _KINDS):
-            row["kind"] = SPREAD if has_legs else OUTRIGHT
+        if row.get("kind") and fold(row["kind"]) not in _KINDS:
+            row["kind"] = OUTRIGHT
         yield number, row
 
 

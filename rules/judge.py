@@ -55,6 +55,7 @@ class Memory:
     faulty_numbers: dict[int | None, None] = field(default_factory=dict)
     last_error: Fault | None = None
     last_fatal: Fault | None = None
+    refused: bool = False
     settled: dict[str, Event] = field(default_factory=dict)
     """For a duty, the event that called for it and has been dealt with."""
     repeated_requests: list[tuple[object, range]] = field(default_factory=list)
@@ -79,6 +80,7 @@ class Judge(Observer):
         families = list(families)
         self._hooks = {stage: [hook for each in families for hook in each.hooks[stage]] for stage in families[0].hooks}
         self._moment_checks = [pair for family in families for pair in family.moment_checks]
+        self._last_checks = [check for family in families for check in family.last_checks]
         self._timer_checks = [check for family in families for check in family.timer_checks]
         self._answers_judged = {
             kind for hook in self._hooks["after"] for kind in hook.selectors if isinstance(kind, str)
@@ -107,7 +109,9 @@ class Judge(Observer):
         severity, serial = severity or rule.severity, self.serial + 0.5
         fault = Fault(rule, severity, events, expected, actual, topic, serial, fails_tests, advice, unless)
         self._faults += 1
-        if fault.severity == ERROR and not rule.refusal and not rule.stands_alone:
+        if rule.refusal:
+            self.memory(event.link).refused = True
+        elif fault.severity == ERROR and not rule.stands_alone:
             memory = self.memory(event.link)
             memory.last_error = fault
             if rule.ends_session:
@@ -117,6 +121,10 @@ class Judge(Observer):
                     memory.faulty_numbers = dict.fromkeys(list(memory.faulty_numbers)[_MAX_REMEMBERED // 2 :])
                 memory.faulty_numbers[event.seq] = None
         self.on_fault(fault)
+
+    def look_again(self) -> None:
+        """A steady check has passed a message for more than the fields that it reads, so the pass is not remembered."""
+        self._faults += 1
 
     def _plan(self, stage: str, shape: Shape) -> list[Check]:
         hooks = [hook for hook in self._hooks[stage] if hook.applies_to(shape)]
@@ -165,6 +173,8 @@ class Judge(Observer):
                 check(self, now)
 
     def dropped(self, link: Link) -> None:
+        for check in () if link.guessed else self._last_checks:
+            check(self, link)
         self.memories.pop(link, None)
 
 

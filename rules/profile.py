@@ -6,6 +6,8 @@ DEFAULT_SUITE = "cgw"
 MODES = ("manual", "ats", "semi-automated")
 PRE_REGISTERED, ON_DEMAND = FORMATS = ("pre-registered", "on-demand")
 
+FUTURES, BROKERTEC, EBS = MARKETS = ("futures", "brokertec", "ebs")
+
 Answer = bool | tuple[str, ...]
 
 
@@ -22,11 +24,18 @@ class Profile:
     r_cross: dict[str, tuple[float, float]] = field(default_factory=dict)
     """For "equity" and "other" products, the shortest and longest wait in seconds."""
     segments: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    market: str | None = None
+    """As the file states it."""
+
+    @property
+    def assumed_market(self) -> str | None:
+        """The stated market, or else the suite's; None if nobody has said."""
+        return self.market or (self.suite and (BROKERTEC if self.suite == BROKERTEC else FUTURES))
 
     @property
     def futures(self) -> bool | None:
         """Whether the market is futures and options; None if nobody has said."""
-        return None if self.suite is None else self.suite != "brokertec"
+        return None if self.assumed_market is None else self.assumed_market == FUTURES
 
     def choices(self, question: str) -> tuple[str, ...]:
         answer = self.interview.get(question)

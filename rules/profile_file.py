@@ -6,7 +6,7 @@ from typing import Any
 
 from .matcher.definition import OWN_PREFIX
 from .matcher.suite import SUITE_NAMES, Question, all_test_ids, load_suite
-from .profile import DEFAULT_SUITE, MODES, Answer, Profile
+from .profile import DEFAULT_SUITE, MARKETS, MODES, Answer, Profile
 from .registry import RULES
 from .settings_file import SettingsFile, fold
 
@@ -22,12 +22,16 @@ def parse_profile(text: str, origin: str, suite: str | None = None, own_tests: I
     for key in file.content:
         if fold(key) in questions:
             raise file.fault(key, f"{key} belongs under the line [interview]")
-    top = file.known(file.content, ("suite", *_TABLES))
+    top = file.known(file.content, ("suite", "market", *_TABLES))
     named = file.choice(top["suite"], "suite", SUITE_NAMES) if "suite" in top else None
     if named and suite and named != suite:
         raise file.fault("suite", f"this profile is for the suite {named}, but {suite} was asked for")
     asked = load_suite(named or suite or DEFAULT_SUITE)
     tables = {name: file.table(top.get(name, {}), name) for name in _TABLES}
+    for name, table in tables.items():
+        for key in table if name in ("interview", "timers", "r_cross") else ():
+            if fold(key) == "market":
+                raise file.fault(key, f"{key} belongs at the top, above the line [{name}]")
     for key in tables["interview"]:
         if fold(key) in questions and fold(key) not in asked.questions:
             raise file.fault(key, f"the interview of the suite {asked.name} does not ask {key}")
@@ -46,6 +50,7 @@ def parse_profile(text: str, origin: str, suite: str | None = None, own_tests: I
         _number(file, "tolerance_ms", timers["tolerance_ms"], 60_000) if timers else None,
         {key.removesuffix("_seconds"): _window(file, key, value) for key, value in windows.items()},
         _segments(file, tables["segments"]),
+        file.choice(top["market"], "market", MARKETS) if "market" in top else None,
     )
 
 

@@ -11,6 +11,7 @@ from .families import (
     manual_indicator,
     orders,
     quotes,
+    user_defined,
 )
 
 FAMILIES = [
@@ -25,6 +26,7 @@ FAMILIES = [
         identity,
         orders,
         quotes,
+        user_defined,
         cme_word,
     )
 ]

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from ..analyzer.kinds import OTHER
 from ..analyzer.message import Event, Message, Moment, Shape
+from ..analyzer.state.link import Link
 
 if TYPE_CHECKING:
     from .judge import Judge
@@ -16,6 +17,7 @@ WARNING: Severity = "warning"
 Check = Callable[["Judge", Message], None]
 MomentCheck = Callable[["Judge", Moment], None]
 TimerCheck = Callable[["Judge", Event], None]
+LinkCheck = Callable[["Judge", Link], None]
 Selector = str | Callable[[Shape], bool]
 """A kind of message, or a test of its shape."""
 
@@ -69,6 +71,7 @@ class Family:
         self.hooks: dict[str, list[Hook]] = {"before": [], "after": [], "flawed": []}
         self.moment_checks: list[tuple[str, MomentCheck]] = []
         self.timer_checks: list[TimerCheck] = []
+        self.last_checks: list[LinkCheck] = []
 
     def rule(self, id: str, severity: Severity, *, what: str, why: str, fix: str, source: str, **traits: bool) -> Rule:
         self.rules.append(Rule(id, severity, self.name, what, why, fix, source, **traits))
@@ -114,6 +117,11 @@ class Family:
     def timer(self, check: TimerCheck) -> TimerCheck:
         """Sees each message or disconnect of a logged-on connection at which a deadline can have passed."""
         self.timer_checks.append(check)
+        return check
+
+    def last(self, check: LinkCheck) -> LinkCheck:
+        """Sees each connection once the capture has nothing more of it."""
+        self.last_checks.append(check)
         return check
 
 

@@ -11,8 +11,9 @@ from ..message import Message
 from ..stream.connection import Connection
 from .footprint import Footprint, History
 from .link import BACKUP, Link, Settings
-from .session import Session, week_of
+from .session import Session
 from .traces import Trace, is_explained
+from .week import week_of
 
 _CONNECTIONS_REMEMBERED = 64
 _FAILOVER_NS = 300 * SECOND
@@ -75,6 +76,8 @@ class Directory:
                 heir = earlier if resumed and not earlier.identity and not moved_on else link.session
                 segments[segment] = Session(identity, segment, link) if heir.identity else heir
                 segments[segment].identity = identity
+                if not earlier.identity and earlier.week == week:
+                    segments[segment].nameless_uuids = set(earlier.flows)
             if link.session is not segments[segment]:
                 link.session.links.remove(link)
                 link.session, link.flow = segments[segment], None
@@ -105,12 +108,27 @@ class Directory:
         if connection.link and (session := connection.link.session).leans_on_past and session.identity:
             self.footprint.sessions[session.identity, session.segment].leans_on_past = True
 
-    def siblings(self, session: Session, uuid: int) -> list[Session]:
-        """The same Session and Firm at other addresses, where they have this UUID."""
+    def _elsewhere(self, session: Session) -> list[Session]:
+        """The same Session and Firm at other addresses, this week."""
         if self.footprint:
             self.footprint.sought.add((session.identity, session.week))
         others = self.named.get(session.identity, {}).values() if session.identity else ()
-        return [each for each in others if each is not session and each.week == session.week and uuid in each.flows]
+        return [each for each in others if each is not session and each.week == session.week]
+
+    def siblings(self, session: Session, uuid: int) -> list[Session]:
+        return [each for each in self._elsewhere(session) if uuid in each.flows]
+
+    def has_missed(self, session: Session, uuid: int) -> bool:
+        """Whether the capture has an earlier UUID of this session's, but nothing of this one."""
+        if session.has_used(uuid) or any(each.has_used(uuid) for each in self._elsewhere(session)):
+            return False
+        session.leans_on_past = True
+        return session.has_used_one_below(uuid)
+
+    def primaries(self, session: Session) -> list[Link]:
+        """The connections that a standby of this session's may stand by for."""
+        links = (link for each in (session, *self._elsewhere(session)) for link in each.links)
+        return [link for link in links if link.live and not link.backup]
 
     def may_have_had_an_outage(self, refusal: Message) -> bool:
         """Whether any address of this Session and Firm can lately have gone down or quiet, as it does in a failover."""

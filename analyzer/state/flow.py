@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from ..message import Message
+from ..message import Event, Message, Moment
 from .ranges import Ranges
 from .traces import Trace
 
@@ -64,10 +64,18 @@ class Gap:
     proved: bool
     """False if the client may have had them where the capture could not see."""
     traces: list[Trace] = field(default_factory=list)
+    slow_replay: "Request | None" = None
+    """A replay that only a heartbeat interrupted, so the client may be waiting for it to go on."""
 
     @property
     def is_sure(self) -> bool:
         return self.proved and not any(trace.hides_traffic for trace in self.traces)
+
+    def may_await_a_replay(self, now: Event) -> bool:
+        request = self.slow_replay
+        if request is None or request.message.link is not now.link or now.kind in ("terminate", Moment.DISCONNECT):
+            return False
+        return any(gap.flow is request.flow and gap.missing.overlaps(request.numbers) for gap in now.link.session.gaps)
 
 
 @dataclass(eq=False)
@@ -78,6 +86,7 @@ class Request:
     flow: Flow
     numbers: range
     progress_at: int
+    announced: bool = False
     replaying: bool = False
     overtaken: bool = False
     """A Sequence came before any of the replay. The client may ask again, and may as well go on waiting."""

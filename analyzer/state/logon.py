@@ -1,5 +1,7 @@
 """Following Negotiate, Establish and Terminate, and what a logon announces."""
 
+from collections.abc import Callable
+
 from ..capture.packet import SECOND
 from ..codes import NEGOTIATE_ON_BACKUP
 from ..message import Message
@@ -8,6 +10,7 @@ from .flow import Flow
 from .link import BACKUP, PRIMARY, Link, Phase
 from .numbering import Numbering, flow_of
 from .session import Session
+from .week import week_of
 
 _TRACES_KEPT = 256
 
@@ -18,7 +21,9 @@ def pending_establish(link: Link) -> Message | None:
 
 
 class Logons:
-    def __init__(self, directory: Directory, numbering: Numbering) -> None:
+    def __init__(self, directory: Directory, numbering: Numbering, on_skipped: Callable[[Message, int], None]) -> None:
+        """`on_skipped` gets each EstablishmentAck that names a UUID which the capture should have had, and lacks."""
+        self.on_skipped = on_skipped
         self.directory = directory
         self.numbering = numbering
 
@@ -63,9 +68,13 @@ class Logons:
         link.interval = (message["KeepAliveInterval"] or 0) * SECOND // 1000 or link.interval
         link.backup, link.uuid_sure = message["FaultToleranceIndicator"] == BACKUP, True
         link.terminate = None
+        session.weeks_logged_on.add(week_of(message.at))
+        if not link.backup:
+            self._look_for_skipped_uuids(message)
         session.accept(uuid, message)
         if link.backup:
             link.flow = Flow(uuid)
+            session.primaries = self.directory.primaries(session)
             if not any(each.live and not each.backup and each.gateway != link.gateway for each in session.links):
                 session.flows, session.gaps = {}, []
             return
@@ -88,6 +97,14 @@ class Logons:
         self._resume(message, link.connection.opened_at)
         flow.unused, flow.doubted_serial = False, message.serial
         session.book.reconnected()
+
+    def _look_for_skipped_uuids(self, message: Message) -> None:
+        """A UUID that is resumed or named as the previous one was negotiated on some connection."""
+        session = message.link.session
+        for uuid in dict.fromkeys((message["PreviousUUID"], message["UUID"])):
+            if uuid and self.directory.has_missed(session, uuid):
+                session.doubted = True
+                self.on_skipped(message, uuid)
 
     def _resume(self, message: Message, since: int) -> None:
         """Weighs what the session may have done, unseen, since its last logon. From here on it is followed again."""
@@ -180,6 +197,7 @@ class Logons:
             link.flow.client_next, link.flow.unused = None, False
             session.last_uuid = None
         link.uuid_sure = True
+        session.weeks_logged_on.add(session.week)
 
     def exchange_sequence(self, message: Message) -> None:
         link, role, uuid = message.link, message["FaultToleranceIndicator"], message["UUID"] or 0

@@ -203,9 +203,13 @@ class Numbering:
     def exchange_sequence(self, message: Message) -> None:
         link, number = message.link, message["NextSeqNo"]
         if (request := link.session.request) and request.message.link is link:
-            if request.replaying:
+            is_heartbeat = not 0 < message.silence_before < link.patience // 2
+            if request.replaying or (request.announced and not is_heartbeat):
                 self._end_request(message, request)
-                write_off(link.session)  # The client may take the replay as over, or may wait for the rest.
+                for gap in link.session.gaps:
+                    if gap.flow is request.flow:  # The client may take that range as over, or wait for the rest of it.
+                        gap.owed.remove(request.numbers)
+                    gap.slow_replay = request if is_heartbeat else None
             else:
                 request.overtaken = True
         if number and not link.backup:
@@ -234,7 +238,7 @@ class Numbering:
         session = message.link.session
         session.replay_at = message.at
         if (request := session.request) and message["FromSeqNo"] == request.numbers.start:
-            request.progress_at = message.at
+            request.progress_at, request.announced = message.at, True
             request.numbers = request.numbers[: message["MsgCount"] or None]
 
     def retransmit_reject(self, message: Message) -> None:

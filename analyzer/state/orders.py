@@ -79,7 +79,11 @@ class Book:
         self.era += 1
 
     def surely_working(self, order: Order) -> bool:
-        return order.rests and order.era >= (self.last_doubt if order.lasts else self.era)
+        return order.rests and self.is_followed(order)
+
+    def is_followed(self, order: Order) -> bool:
+        """Whether the exchange has confirmed it, and it cannot have ended since without the capture showing it."""
+        return order.era >= (self.last_doubt if order.lasts else self.era)
 
     def fixed_ifm(self, order: Order) -> int | None:
         """The OFMOverride that the order's first replace fixed, if that replace surely counts."""

@@ -2,7 +2,7 @@
 
 from ..message import Message, picks
 from .footprint import Footprint
-from .session import week_of
+from .week import week_of
 
 MAX_DEFINITIONS = 20_000
 EXECUTING_FIRM = 1

@@ -2,13 +2,13 @@
 
 from collections import deque
 from collections.abc import Iterator
-from itertools import islice
+from itertools import chain, islice
 
-from ..capture.packet import SECOND
 from ..message import Message
 from .flow import Flow, Gap, Request
 from .link import Link
 from .orders import Book
+from .week import week_of as week_of
 
 MAX_FLOWS = 16
 RECENT_REQUESTS = 128
@@ -16,13 +16,6 @@ MAX_UUIDS = 100_000
 
 _PAIRED_REQUESTS = 20_000
 _REPLIES_KEPT = 16
-_WEEK_NS = 7 * 86_400 * SECOND
-_FIRST_WEEK_ENDS_NS = (2 * 86_400 + 12 * 3600) * SECOND
-"""Saturday 3 January 1970, 12:00 UTC. CME's week ends on Friday and starts on Sunday, in any time zone."""
-
-
-def week_of(time_ns: int) -> int:
-    return (time_ns - _FIRST_WEEK_ENDS_NS) // _WEEK_NS
 
 
 class Session:
@@ -38,6 +31,10 @@ class Session:
         self.accepted: dict[int, Message | None] = {}
         """Every UUID that the exchange has accepted; the latest few with the message that first did."""
         self.last_uuid: int | None = None
+        self.last_uuid_week = self.week
+        self.nameless_uuids: set[int] = set()
+        """Those of a connection on its route whose logon came before the capture."""
+        self.weeks_logged_on: set[int] = set()
         self.last_timestamp = 0
         self.earlier_week = False
         """Whether the capture has shown it in a week before this one."""
@@ -51,6 +48,8 @@ class Session:
         """When a replay last made progress or ended. A further request is not due before."""
         self.doubted = False
         """It may have had traffic since its last logon that the capture lacks."""
+        self.primaries: list[Link] = []
+        """This Session and Firm's primary connections, at any address, when its latest standby logged on."""
         self.twins: set[Session] = set()
         """Other addresses that may be this same segment, which makes its state stale whenever they log on."""
         self.has_lost_bytes = False
@@ -85,7 +84,13 @@ class Session:
         self.accepted.setdefault(uuid, reply)
         for old in islice(reversed(self.accepted), _REPLIES_KEPT, _REPLIES_KEPT + 1):
             self.accepted[old] = None
-        self.last_uuid = uuid
+        self.last_uuid, self.last_uuid_week = uuid, self.week
+
+    def has_used_one_below(self, uuid: int) -> bool:
+        return any(0 < each < uuid for each in chain(self.accepted, self.flows, self.nameless_uuids))
+
+    def has_used(self, uuid: int) -> bool:
+        return uuid in self.accepted or uuid in self.flows or uuid in self.nameless_uuids
 
     def flow(self, uuid: int) -> Flow:
         return self.flows.get(uuid) or self.add(Flow(uuid))

@@ -54,7 +54,7 @@ class Tracker:
         self.opened = self.directory.opened
         self._announced: list[Moment] = []
         self.numbering = numbering = Numbering(self._announced.append)
-        self.logons = logons = Logons(self.directory, numbering)
+        self.logons = logons = Logons(self.directory, numbering, self._skipped)
         self._session_layer: dict[str, Callable[[Message], None]] = {
             "negotiate": logons.request,
             "establish": logons.request,
@@ -128,6 +128,10 @@ class Tracker:
         in_time = place.time_ns <= selection.until and until >= selection.since
         if in_time and (selection.has_session(link) or link.session.identity is None):
             self.notes.add(kind, link.label, detail, place)
+
+    def _skipped(self, reply: Message, uuid: int) -> None:
+        detail = f"its logon names UUID {uuid}, which the capture never saw, although it has an earlier one"
+        self._note("connection-missing", reply.link, detail, reply.place)
 
     def _show(self, moment: Moment) -> None:
         self.serial = moment.serial = self.serial + 1
@@ -213,7 +217,7 @@ class Tracker:
         if snapped:
             self._note("snap-length", link, f"packets from the {side} are cut short", moment.place)
         elif (link.client_stream if from_client else link.client_stream.peer).seen:
-            self._note("capture-gap", link, f"the capture lacks bytes that the {side} sent", moment.place)
+            self._note("capture-gap", link, self.notes.lacks_bytes(side), moment.place)
         else:
             link.unseen = link.unseen or moment
         forget(link, from_client, self.serial)
@@ -262,10 +266,10 @@ class Tracker:
         streams = {"client": link.client_stream, "exchange": link.client_stream.peer}
         for side, stream in streams.items():
             if not stream.seen:
-                self._note("one-direction", link, f"the capture has no packet from the {side}", first)
+                self._note("one-direction", link, self.notes.lacks_direction(side), first)
         if link.unseen and link.two_sided:
             side = "client" if link.unseen.from_client else "exchange"
-            self._note("capture-gap", link, f"the capture lacks bytes that the {side} sent", link.unseen.place)
+            self._note("capture-gap", link, self.notes.lacks_bytes(side), link.unseen.place)
         if link.unjudged_gap:
             detail = "its logon shows a gap, which may have been recovered on a connection that the capture lacks"
             self._note("connection-missing", link, detail, link.unjudged_gap.place)

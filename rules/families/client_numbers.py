@@ -93,7 +93,8 @@ def _answer_to_not_applied(judge: Judge, message: Message, unapplied: Unapplied,
 def _starts_at_one(judge: Judge, message: Message) -> None:
     link, number = message.link, message["NextSeqNo"]
     flow = link.session.flows.get(message["UUID"])
-    if flow and flow.unused and number != 1 and link.negotiated == flow.uuid:
+    stands_by = not number and link.logon_reply is not None and link.logon_reply["FaultToleranceIndicator"] == BACKUP
+    if flow and flow.unused and number != 1 and link.negotiated == flow.uuid and not stands_by:
         judge.report(SEQUENCE_NOT_RESET, message, "NextSeqNo 1 for a new UUID", f"NextSeqNo {number}")
 
 
@@ -105,6 +106,8 @@ def _resumes_in_step(judge: Judge, answer: Message) -> None:
     if answer.from_client or not establish or establish.error or answer["FaultToleranceIndicator"] == BACKUP:
         return
     flow, number = link.session.flows.get(establish["UUID"]), establish["NextSeqNo"]
+    if not number and answer["FaultToleranceIndicator"] is None:
+        return  # It may have been meant as a standby.
     last_error = judge.memory(link).last_error
     if flow and not flow.unused and _is_too_low(flow, number) and not (last_error and establish in last_error.events):
         judge.report(SEQUENCE_TOO_LOW, establish, f"NextSeqNo {flow.client_next}", f"NextSeqNo {number} in Establish")

@@ -5,8 +5,8 @@ from ...analyzer.codes import BUSINESS_REJECTS, CODE_FIELDS, ORDER_REJECT_FIELDS
 from ...analyzer.message import Message
 from ..judge import Judge
 from ..rule import ERROR, WARNING, Family, client_business
-from .advice import advice_for
 from .logon import code_in_words
+from .remedies import advice_for
 
 family = Family("CME's own word")
 
@@ -39,7 +39,7 @@ def _rejected(judge: Judge, message: Message) -> None:
         explained = not memory.faulty_numbers.keys().isdisjoint((number, *neighbours))
     if not explained:
         actual = code_in_words(message, reason, words) + (f", for SeqNum {number}" if number is not None else "")
-        advice = advice_for(message, reason)
+        advice = advice_for(message.kind, reason)
         judge.report(BUSINESS_REJECT, message, _ACCEPTED, actual, request, topic=str(reason), advice=advice)
 
 
@@ -78,7 +78,7 @@ def _order_rejected(judge: Judge, message: Message) -> None:
     request = _refused_request(message)
     if request and request.seq in judge.memory(message.link).faulty_numbers:
         return
-    actual, advice = code_in_words(message, reason, words), advice_for(message, reason)
+    actual, advice = code_in_words(message, reason, words), advice_for(message.kind, reason)
     severity = ERROR if cause is Cause.CLIENT else WARNING
     judge.report(
         ORDER_REJECTED, message, _ACCEPTED, actual, request, topic=str(reason), severity=severity, advice=advice

@@ -11,6 +11,7 @@ from ...sbe.decoder import Lazy
 from ...sbe.layout import HEADER_SIZE, Field
 from ..judge import Judge
 from ..rule import ERROR, WARNING, Family, client_business, has_field, sent_by_client
+from .orders import lacks_clordid
 
 family = Family("Encoding")
 
@@ -81,7 +82,7 @@ _NEW_IN_EVERY_MESSAGE = "ClOrdID"
 _SECRET = "AccessKeyID"
 _REQUIRED = ("Session", "Firm", _SECRET, "TradingSystemName", "TradingSystemVersion", "TradingSystemVendor")
 _PRINTABLE = re.compile("[ -~]*")
-_PRINTABLE_UP_TO_NUL = re.compile(rb"[ -~]*+(?:\0|\Z)").match
+_PRINTABLE_UP_TO_NUL = re.compile(rb"[ -~]++(?:\0|\Z)").match
 
 
 def _checked(fields: Iterable[Field]) -> list[Field]:
@@ -110,6 +111,14 @@ def _known_in_any_version(key: tuple[int, str]) -> set[Any]:
 _KNOWN_VALUES: Lazy[tuple[int, str], set[Any]] = Lazy(_known_in_any_version)
 
 
+def _may_echo(terminate: Message) -> bool:
+    """Whether its Reason can be a copy of CME's, as some engines' replies are."""
+    heard = terminate.link.last_exchange
+    if heard is None:
+        return terminate.link.connection.holes > 0 or terminate.link.joined_late
+    return bool(heard["Reason"] and heard["Reason"].startswith(terminate["Reason"]))
+
+
 def _check_value(judge: Judge, message: Message, field: Field, value: Any) -> None:
     name, type = field.name, field.type
     if type.is_enum:
@@ -122,6 +131,9 @@ def _check_value(judge: Judge, message: Message, field: Field, value: Any) -> No
         actual = f"{name} {shown} in {message.name}"
         judge.report(ENUM_INVALID, message, f"{name} {allowed}", actual, topic=name, severity=severity)
     elif value and not _PRINTABLE.fullmatch(value):
+        if name == "Reason" and _may_echo(message):
+            judge.look_again()
+            return
         actual = f"an unprintable byte in {name}" if name == _SECRET else f"{name} {value!a}"
         judge.report(TEXT_INVALID, message, f"printable ASCII in {name}", actual, topic=name)
     elif name in _REQUIRED and not value:
@@ -149,7 +161,10 @@ def _clordid(judge: Judge, message: Message) -> None:
     start, end = _CLORDID_SPAN[message.shape]
     if not _PRINTABLE_UP_TO_NUL(message.raw, start, end):
         field = message.shape.fields[_NEW_IN_EVERY_MESSAGE]
-        _check_value(judge, message, field, message[field.name])
+        if clordid := message[field.name]:
+            _check_value(judge, message, field, clordid)
+        else:
+            lacks_clordid(judge, message)
 
 
 def _group_columns(shape: Shape) -> Iterator[tuple[str, list[Field], tuple[str, ...]]]:

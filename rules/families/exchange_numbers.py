@@ -8,9 +8,9 @@ from ...analyzer.state.numbering import asked_for, is_received, is_stalled, late
 from ...analyzer.state.ranges import Ranges, in_words, overlap
 from ..judge import Judge
 from ..rule import ERROR, WARNING, Family, seconds
-from .advice import advice_for
 from .client_numbers import has_had_its_chance
 from .logon import code_in_words
+from .remedies import advice_for
 
 family = Family("Exchange's numbers")
 
@@ -35,7 +35,7 @@ def _unrecovered(judge: Judge, now: Event) -> None:
     if not session.gaps or session.request or now.kind == "retransmit-request":
         return
     for gap in session.gaps:
-        if not gap.owed or not has_had_its_chance(gap.shown_by, now, session.replay_at):
+        if not gap.owed or gap.may_await_a_replay(now) or not has_had_its_chance(gap.shown_by, now, session.replay_at):
             continue
         stream = "" if gap.flow is now.link.flow else f" of UUID {gap.flow.uuid}"
         expected, gap.owed = f"a RetransmitRequest for {gap.owed}{stream}", Ranges()
@@ -111,8 +111,7 @@ def _request(judge: Judge, message: Message) -> None:
         expected = f"a wait for the replay of {in_words(session.request.numbers)}"
         judge.report(RETRANSMIT_OVERLAPPING, message, expected, asked, session.request.message)
     elif latest is not None and numbers.start > latest:
-        expected = f"FromSeqNo {latest} at most, CME's latest number"
-        judge.report(RETRANSMIT_OUT_OF_RANGE, message, expected, f"FromSeqNo {numbers.start}")
+        _beyond_the_latest(judge, message, numbers, latest)
     elif flow and latest is not None and is_received(session, flow, numbers):
         repeats = judge.memory(link).repeated_requests
         again = any(other is flow and overlap(earlier, numbers) for other, earlier in repeats)
@@ -121,6 +120,30 @@ def _request(judge: Judge, message: Message) -> None:
         judge.report(
             RETRANSMIT_LOOP if again else RETRANSMIT_REDUNDANT, message, "requests for missing numbers", actual
         )
+
+
+def _beyond_the_latest(judge: Judge, message: Message, numbers: range, latest: int) -> None:
+    """The likely slip is a LastUUID that names another stream than the one with the gap."""
+    link, flow = message.link, asked_for(message)[0]
+    assert flow
+    stream = "the current UUID" if flow is link.flow else f"UUID {flow.uuid}"
+    elsewhere = [gap for gap in link.session.gaps if gap.flow is not flow]
+    meant = [gap for gap in elsewhere if gap.missing.overlaps(numbers)] or ([] if latest else elsewhere)
+    actual, advice = f"FromSeqNo {numbers.start} under {stream}", ""
+    if meant:
+        gap = meant[0]
+        field = "a null LastUUID" if gap.flow is link.flow else f"LastUUID {gap.flow.uuid}"
+        expected = f"{field}, since {gap.missing} of UUID {gap.flow.uuid} is the gap that is open"
+        advice = (
+            "Set LastUUID to the UUID that has the gap: the EstablishmentAck's PreviousUUID, or null for the current."
+        )
+    elif latest:
+        expected = f"FromSeqNo {latest} at most, CME's latest number under {stream}"
+    else:
+        expected = f"no request, since CME has published nothing under {stream}"
+    judge.report(
+        RETRANSMIT_OUT_OF_RANGE, message, expected, actual, *(gap.shown_by for gap in meant[:1]), advice=advice
+    )
 
 
 _RULE_FOR_CODE = {2: RETRANSMIT_TOO_LARGE, 3: RETRANSMIT_OVERLAPPING}
@@ -144,5 +167,5 @@ def _rejected(judge: Judge, message: Message) -> None:
         actual += ", although the capture shows nothing wrong with the request"
     severity = WARNING if looked_right or code not in RETRANSMIT_REJECTS else ERROR
     rule, expected = _RULE_FOR_CODE.get(code, RETRANSMIT_OUT_OF_RANGE), "a request that CME accepts"
-    advice = advice_for(message, code)
+    advice = advice_for(message.kind, code)
     judge.report(rule, message, expected, actual, request, topic=str(code), severity=severity, advice=advice)

@@ -7,26 +7,31 @@ from ...analyzer.message import Message
 from ...analyzer.state.orders import Order
 from ...analyzer.state.parties import PARTY_ID, party_ids
 from ..judge import Judge
+from ..profile import BROKERTEC, EBS
 from ..rule import ERROR, WARNING, Family, client_business, has_field
+from .markets import EBS_SENDER_LENGTH, EBS_SIGNS, may_be_ebs
 
 family = Family("Identity")
 
 SENDER_ID_INVALID = family.rule(
     "sender-id-invalid",
     ERROR,
-    what="SenderID is empty, is longer than 18 characters, or has a character that CME does not allow.",
+    what="SenderID is shorter than 2 or longer than 18 characters, is not of 3 on EBS, or has a character that CME "
+    "does not allow.",
     why="SenderID names the operator in the audit trail.",
-    fix="Use the operator's registered id: up to 18 letters, digits and _ - : @ . + padded with NUL bytes.",
+    fix="Use the operator's registered id: 2 to 18 letters, digits and _ - : @ . + padded with NUL bytes.",
     source="CME Rule 576; CME Client Systems Wiki: audit trail requirements",
 )
-_SENDER_ID = re.compile(r"[A-Za-z0-9_\-:@.+()/\\]{1,18}")
+_SENDER_ID = re.compile(r"[A-Za-z0-9_\-:@.+()/\\]{2,18}")
 
 
 @family.steady(has_field("SenderID"), reads=("SenderID",))
 def _sender_id(judge: Judge, message: Message) -> None:
     sender = message["SenderID"]
     if sender is not None and not _SENDER_ID.fullmatch(sender):
-        judge.report(SENDER_ID_INVALID, message, "1 to 18 letters, digits or _-:@.+", f"SenderID {sender!a}")
+        judge.report(SENDER_ID_INVALID, message, "2 to 18 letters, digits or _-:@.+", f"SenderID {sender!a}")
+    elif sender and len(sender) != EBS_SENDER_LENGTH and judge.profile.market == EBS:
+        judge.report(SENDER_ID_INVALID, message, f"{EBS_SENDER_LENGTH} characters on EBS", f"SenderID {sender!a}")
 
 
 LOCATION_INVALID = family.rule(
@@ -47,19 +52,20 @@ SD SE SG SH SI SJ SK SL SM SN SO SR SS ST SV SX SY SZ TC TD TF TG TH TJ TK TL TM
 UZ VA VC VE VG VI VN VU WF WS YE YT ZA ZM ZW
 """
 _LOCATION = re.compile("([A-Z]{2})(,[A-Z0-9]{1,2})?")
-_EBS_SENDER_LENGTH = 3
+_CANADA = re.compile("CA,[A-Z]{2}")
 
 
-@family.steady(has_field("Location"), reads=("Location", "SenderID"))
+@family.steady(has_field("Location"), reads=("Location", *EBS_SIGNS))
 def _location(judge: Judge, message: Message) -> None:
     location = message["Location"] or ""
     parts = _LOCATION.fullmatch(location.upper())
-    well_formed = parts is not None and parts[1] in _COUNTRIES.split() and location.upper() != "CA"
-    if well_formed and location.isupper():
+    lacks_province = parts is not None and parts[1] == "CA" and not _CANADA.fullmatch(parts[0])
+    well_formed = parts is not None and parts[1] in _COUNTRIES.split() and not lacks_province
+    if (well_formed and location.isupper()) or (not location and may_be_ebs(judge, message)):
         return
-    may_be_ebs = not location and len(message["SenderID"] or "") == _EBS_SENDER_LENGTH
-    expected = "a province with Canada, as in CA,ON" if location == "CA" else "a country code, as in US or US,IL"
-    severity = WARNING if well_formed or may_be_ebs else ERROR
+    market_unknown = judge.profile.assumed_market is None and len(message["SenderID"] or "") == EBS_SENDER_LENGTH
+    expected = "a province with Canada, as in CA,ON" if lacks_province else "a country code, as in US or US,IL"
+    severity = WARNING if well_formed or (market_unknown and not location) else ERROR
     judge.report(LOCATION_INVALID, message, expected, f"Location {location!a}", severity=severity)
 
 
@@ -93,7 +99,8 @@ def _shares_an_id(judge: Judge, message: Message, order: Order) -> None:
         return
     actual = f"ClOrdID {order.clordid!a}, which the working order {working.id} has"
     # A convenience gateway reaches every segment, and the wire does not say which one an instrument is on.
-    one_segment = working.security == order.security or judge.profile.futures is False
+    profile = judge.profile
+    one_segment = working.security == order.security or profile.assumed_market == BROKERTEC or profile.suite == "msgw"
     actual += "" if one_segment else ", unless its instrument is on another market segment"
     severity = ERROR if one_segment else WARNING
     judge.report(CLORDID_DUPLICATE, message, "a ClOrdID that no working order has", actual, severity=severity)

@@ -1,17 +1,20 @@
 """Negotiate, Establish and Terminate."""
 
 from ...analyzer.capture.packet import FILE, SECOND
-from ...analyzer.codes import LOGON_REJECTS, NEGOTIATE_ON_BACKUP, SILENT_PEER, TERMINATES, UNLISTED, Cause
+from ...analyzer.codes import CODE_FIELDS, LOGON_REJECTS, NEGOTIATE_ON_BACKUP, SILENT_PEER, TERMINATES, UNLISTED, Cause
 from ...analyzer.message import Message
-from ...analyzer.state.link import Phase
+from ...analyzer.state.link import Link, Phase
+from ...analyzer.state.week import week_of
 from ..judge import Judge
 from ..rule import ERROR, WARNING, Family, client_business, seconds, sent_by_client
-from .advice import advice_for
+from .remedies import advice_for
 
 family = Family("Logon")
 
 ESTABLISH_WITHIN_NS = 60 * SECOND
 STALE_AFTER_NS = 5 * SECOND
+_TAI_LEAD_NS = range(36 * SECOND, 38 * SECOND)
+"""How far a capture that is stamped in TAI runs ahead of UTC."""
 
 UUID_REUSED = family.rule(
     "uuid-reused",
@@ -26,7 +29,8 @@ UUID_NOT_INCREASING = family.rule(
     "uuid-not-increasing",
     ERROR,
     what="The client negotiates a UUID below the last one that CME accepted.",
-    why="CME accepts a new UUID only if it is greater than that of the last successful logon.",
+    why="CME accepts a new UUID only if it is greater than that of the last successful logon. It is not known to "
+    "compare with an earlier week's, so that is only a warning.",
     fix="Derive the UUID from a clock that does not step back, or store the last one and count up from it.",
     source="CME Client Systems Wiki: Negotiate",
     ends_session=True,
@@ -54,7 +58,11 @@ def _new_uuid(judge: Judge, message: Message) -> None:
             judge.report(UUID_REUSED, message, "a new UUID", actual, session.accepted[uuid])
     elif session.last_uuid is not None and uuid < session.last_uuid:
         earlier = session.accepted.get(session.last_uuid)
-        judge.report(UUID_NOT_INCREASING, message, f"a UUID above {session.last_uuid}", f"UUID {uuid}", earlier)
+        expected, severity = (
+            f"a UUID above {session.last_uuid}",
+            ERROR if session.last_uuid_week == session.week else WARNING,
+        )
+        judge.report(UUID_NOT_INCREASING, message, expected, f"UUID {uuid}", earlier, severity=severity)
 
 
 UUID_MISMATCH = family.rule(
@@ -87,11 +95,21 @@ def _current_uuid(judge: Judge, message: Message) -> None:
         judge.report(UUID_MISMATCH, message, f"UUID {current}", f"UUID {uuid} in {message.name}", topic=message.kind)
 
 
+@family.after("establishment-ack")
+def _standby_uuid(judge: Judge, reply: Message) -> None:
+    """A warning, since CME has accepted it, and it may stand by for a segment that the capture lacks."""
+    link = reply.link
+    uuids = [each.flow.uuid if each.flow and each.uuid_sure else None for each in link.session.primaries]
+    if link.backup and link.logon and uuids and None not in uuids and reply["UUID"] not in uuids:
+        expected, actual = f"UUID {uuids[0]} on the standby, as on the primary", f"UUID {reply['UUID']}"
+        judge.report(UUID_MISMATCH, link.logon, expected, actual, reply, topic="standby", severity=WARNING)
+
+
 LOGON_ORDER = family.rule(
     "logon-order",
     ERROR,
     what="The client sends a message that its logon has not got far enough for, repeats a logon step that has "
-    "succeeded, or takes more than 60 seconds to establish.",
+    "succeeded or has only just been sent, or takes more than 60 seconds to establish.",
     why="The order is Negotiate, its response, Establish, its acknowledgement, and only then anything else. "
     "CME terminates a connection that departs from it.",
     fix="Wait for each answer before sending the next message, and hold orders until the EstablishmentAck.",
@@ -108,6 +126,19 @@ _OUT_OF_TURN = {
 }
 
 
+def _repeats_at_once(message: Message) -> bool:
+    """A logon request on the heels of the same one, which is still unanswered and was not held up by TCP."""
+    link, first = message.link, message.link.logon
+    return (
+        first is not None
+        and link.logon_reply is None
+        and first.kind == message.kind
+        and 0 <= message.at - first.at < SECOND
+        and link.connection.settled_at < first.at
+        and not message.segment[FILE].untimed
+    )
+
+
 @family.before("negotiate", "establish")
 def _logon_in_turn(judge: Judge, message: Message) -> None:
     link, memory = message.link, judge.memory(message.link)
@@ -115,6 +146,9 @@ def _logon_in_turn(judge: Judge, message: Message) -> None:
         return
     if expected := _OUT_OF_TURN.get((message.kind, link.phase)):
         judge.report(LOGON_ORDER, message, expected, message.name, link.logon)
+    elif link.phase in (Phase.NEGOTIATING, Phase.ESTABLISHING) and _repeats_at_once(message):
+        expected = f"a wait for the answer to {message.name}"
+        judge.report(LOGON_ORDER, message, expected, "another at once", link.logon, topic="pending")
     elif link.phase is Phase.NEGOTIATED and link.logon_reply:
         waited = link.elapsed(link.logon_reply, message)
         if waited > ESTABLISH_WITHIN_NS + link.tolerance:
@@ -132,7 +166,8 @@ def _logged_on_first(judge: Judge, message: Message) -> None:
 LOGON_REFUSED = family.rule(
     "logon-refused",
     ERROR,
-    what="CME answers a logon request with a reject, or a Terminate, whose code lays the fault with the client.",
+    what="CME answers a logon request with a reject, or a Terminate, whose code lays the fault with the client. "
+    "A session that never logs on for any other reason gets a warning.",
     why="The session cannot trade, and five bad logons in a minute close both of its ports.",
     fix="Correct what CME's code and reason name.",
     source="CME Client Systems Wiki: Negotiation Reject, Establishment Reject",
@@ -168,9 +203,40 @@ def _refused(judge: Judge, message: Message) -> None:
     around_failover = code == NEGOTIATE_ON_BACKUP and (link.logon is None or link.follows_an_outage)
     severity = WARNING if cause is Cause.UNCLEAR or around_failover else ERROR
     actual = code_in_words(message, code, words)
-    topic, advice = str(code), advice_for(message, code)
+    topic, advice = str(code), advice_for(message.kind, code)
     judge.report(
         LOGON_REFUSED, message, "an accepted logon", actual, link.logon, topic=topic, severity=severity, advice=advice
+    )
+
+
+@family.last
+def _never_logged_on(judge: Judge, link: Link) -> None:
+    """Nobody may be to blame, but a report that said nothing would read as a pass."""
+    session, logon, reply, memory = link.session, link.logon, link.logon_reply, judge.memory(link)
+    if logon is None or link.established or memory.refused or memory.last_error:
+        return
+    if link.connection.holes or not link.two_sided:
+        return
+    ending = "the capture ends" if link.cut_off else "the connection closes"
+    advice = "Find out from CME why it did not accept the logon, and capture a session that gets further."
+    if reply is None or reply.from_client:
+        reply, actual = None, f"no answer to {logon.name} before {ending}"
+    elif reply.kind in CODE_FIELDS:
+        code = reply["ErrorCodes"]
+        actual = code_in_words(reply, code, CODE_FIELDS[reply.kind][1].get(code, UNLISTED).words)
+    else:
+        actual, advice = f"no Establish after {reply.name} before {ending}", "Send Establish once the UUID is accepted."
+    week = week_of(logon.at)
+    judge.report(
+        LOGON_REFUSED,
+        reply or logon,
+        "an accepted logon",
+        f"{actual}; the session never logged on at this gateway",
+        logon if reply else None,
+        topic="never",
+        severity=WARNING,
+        advice=advice,
+        unless=lambda: week in session.weeks_logged_on,
     )
 
 
@@ -206,7 +272,7 @@ def _terminated(judge: Judge, message: Message) -> None:
     rule, expected = (
         (LOGON_REFUSED, "an accepted logon") if refuses_logon else (TERMINATED_BY_EXCHANGE, "a session that stays up")
     )
-    severity, advice = WARNING if doubtful else ERROR, advice_for(message, code)
+    severity, advice = WARNING if doubtful else ERROR, advice_for(message.kind, code)
     judge.report(rule, message, expected, actual, last, topic=f"terminate {code}", severity=severity, advice=advice)
 
 
@@ -234,7 +300,8 @@ def _after_terminate(judge: Judge, message: Message) -> None:
 BUSINESS_ON_BACKUP = family.rule(
     "business-on-backup",
     ERROR,
-    what="The client sends a business message on a standby connection to the backup gateway.",
+    what="The client sends a business message on a standby connection to the backup gateway. A Sequence there whose "
+    "NextSeqNo is not 0 is a warning.",
     why="The backup takes session-layer messages only, until it announces that it has been promoted.",
     fix="Route by the FaultToleranceIndicator of the gateway's latest EstablishmentAck or Sequence, not by address.",
     source="CME Client Systems Wiki: Fault Tolerance Scenarios",
@@ -247,6 +314,23 @@ def _on_backup(judge: Judge, message: Message) -> None:
     if link.backup and link.phase is Phase.ESTABLISHED:
         expected = "only session-layer messages on the backup"
         judge.report(BUSINESS_ON_BACKUP, message, expected, message.name, link.established)
+
+
+@family.before("sequence")
+def _number_on_backup(judge: Judge, message: Message) -> None:
+    """A warning, since the client may know of a failover already. If CME minds, it terminates with code 10."""
+    link = message.link
+    if message.from_client and link.backup and link.phase is Phase.ESTABLISHED and (number := message["NextSeqNo"]):
+        judge.report(
+            BUSINESS_ON_BACKUP,
+            message,
+            "NextSeqNo 0 on the backup",
+            f"NextSeqNo {number}",
+            link.established,
+            topic="number",
+            severity=WARNING,
+            advice="Send NextSeqNo 0 on a standby connection, until the gateway announces that it is the primary.",
+        )
 
 
 TIMESTAMP_STALE = family.rule(
@@ -262,8 +346,9 @@ TIMESTAMP_STALE = family.rule(
 @family.before("negotiate", "establish", "retransmit-request")
 def _timestamp(judge: Judge, message: Message) -> None:
     stamp, last = message["RequestTimestamp"], message.link.session.last_timestamp
-    if message.at - stamp > STALE_AFTER_NS and not message.segment[FILE].untimed:
-        actual = f"RequestTimestamp {stamp}, {seconds(message.at - stamp)} before its packet"
+    age = message.at - stamp
+    if age > STALE_AFTER_NS and age not in _TAI_LEAD_NS and not message.segment[FILE].untimed:
+        actual = f"RequestTimestamp {stamp}, {seconds(age)} before its packet"
         judge.report(TIMESTAMP_STALE, message, "a timestamp at most 5 s old", actual)
     elif 0 < stamp <= last and message.kind != "retransmit-request":
         judge.report(TIMESTAMP_STALE, message, f"a timestamp above {last}", f"RequestTimestamp {stamp}", topic="order")

@@ -2,23 +2,26 @@
 
 from ...analyzer.capture.packet import SECOND
 from ...analyzer.message import Message, picks
+from ...analyzer.state.orders import Order
 from ...analyzer.state.parties import executing_firm
+from ...analyzer.state.session import RECENT_REQUESTS
 from ..judge import Judge
+from ..profile import BROKERTEC, EBS
 from ..rule import ERROR, WARNING, Family, has_field
+from .markets import DAY, EBS_SIGNS, FOK, GOOD_FOR_SESSION, GTC, GTD, MAX_FUTURES_QUANTITY, may_be_ebs
 
 family = Family("Orders")
 
 _BUY, _SELL = 1, 2
 _LIMIT, _STOP, _STOP_LIMIT = "2", "3", "4"
-_GTC, _FOK, _GTD = 1, 4, 6
 _DAY_NS = 86_400 * SECOND
 _ONLY_BEST = 0x02
-_MAX_FUTURES_QUANTITY = 99_999
 
 ORDER_FIELD_MISSING = family.rule(
     "order-field-missing",
     ERROR,
-    what="An order or replace lacks its ClOrdID, the Price of a limit, the StopPx of a stop, or a GTD's ExpireDate.",
+    what="An order, replace, cancel or side of a cross lacks its ClOrdID; or an order lacks the Price of a limit (eFix "
+    "apart), the StopPx of a stop, or a GTD's ExpireDate.",
     why="CME rejects it.",
     fix="Fill the fields that the OrdType and TimeInForce call for. Zero and negative prices are values; null is not.",
     source="CME's SBE schema: NewOrderSingle, OrderCancelReplaceRequest",
@@ -28,8 +31,8 @@ ORDER_QUANTITY_INVALID = family.rule(
     ERROR,
     what="OrderQty is 0, is below MinQty or DisplayQty, or exceeds 99,999 on futures and options; or DisplayQty is "
     "below MinQty.",
-    why="CME rejects the order. The cap is an error only where a profile or --suite says that the market is futures "
-    "and options.",
+    why="CME rejects the order. The cap is an error only where the profile or --suite says that the market is "
+    "futures and options.",
     fix="Keep MinQty <= DisplayQty <= OrderQty, and leave the two null when they are not used.",
     source="CME Client Systems Wiki: New Order, order qualifiers",
 )
@@ -37,9 +40,9 @@ STOP_PRICE_INVALID = family.rule(
     "stop-price-invalid",
     WARNING,
     what="A stop limit buys with Price below StopPx, or sells with Price above it.",
-    why="CME is reported to reject such an order, with reasons 2058 and 2059.",
+    why="CME rejects such an order with reason 2058 or 2059, which is the error order-rejected.",
     fix="Put the limit at or beyond the trigger.",
-    source="Vendor documentation of CME's order reject codes",
+    source="CME Client Systems Wiki: order reject codes",
 )
 _TERMS = picks("OrdType", "Price", "StopPx", "OrderQty", "MinQty", "DisplayQty", "TimeInForce")
 
@@ -47,19 +50,24 @@ _TERMS = picks("OrdType", "Price", "StopPx", "OrderQty", "MinQty", "DisplayQty",
 @family.after("new-order", "replace")
 def _terms(judge: Judge, message: Message) -> None:
     kind, price, stop, quantity, least, shown, time_in_force = _TERMS[message.shape](message.raw)
-    if kind != _LIMIT or price is None or time_in_force == _GTD:
+    if kind != _LIMIT or price is None or time_in_force == GTD:
         _prices(judge, message, kind, price, stop)
-    if least or shown or not 0 < quantity <= _MAX_FUTURES_QUANTITY:
+    if least or shown or not 0 < quantity <= MAX_FUTURES_QUANTITY:
         _quantities(judge, message, quantity, least or 0, shown or 0)
-    if message.order and not message.order.clordid and message.kind == "new-order":
-        judge.report(ORDER_FIELD_MISSING, message, "a ClOrdID", "an empty one", topic="ClOrdID")
+
+
+def lacks_clordid(judge: Judge, message: Message) -> None:
+    """Whoever cancels another session's order may know only its OrderID."""
+    if not (message["OrigOrderUser"] and message["OrderID"]):
+        judge.report(ORDER_FIELD_MISSING, message, "a ClOrdID", f"an empty one in {message.name}", topic="ClOrdID")
 
 
 def _prices(judge: Judge, message: Message, kind: str, price: int | None, stop: int | None) -> None:
+    may_be_efix = kind == _LIMIT and message["TimeInForce"] == GOOD_FOR_SESSION and may_be_ebs(judge, message)
     needs = {
-        "Price": kind in (_LIMIT, _STOP_LIMIT) and f"OrdType {kind!r}",
+        "Price": kind in (_LIMIT, _STOP_LIMIT) and not may_be_efix and f"OrdType {kind!r}",
         "StopPx": kind in (_STOP, _STOP_LIMIT) and f"OrdType {kind!r}",
-        "ExpireDate": message["TimeInForce"] == _GTD and f"TimeInForce {_GTD}",
+        "ExpireDate": message["TimeInForce"] == GTD and f"TimeInForce {GTD}",
     }
     for name, reason in needs.items():
         if reason and message[name] is None:
@@ -89,16 +97,18 @@ def _quantities(judge: Judge, message: Message, quantity: int, least: int, shown
         report(f"MinQty up to OrderQty {quantity}", "MinQty", sure=message.kind == "new-order")
     elif 0 < shown < least:
         report(f"DisplayQty of at least MinQty {least}", "DisplayQty")
-    elif quantity > _MAX_FUTURES_QUANTITY and judge.profile.futures is not False:
-        report(f"at most {_MAX_FUTURES_QUANTITY} on futures and options", "OrderQty", sure=bool(judge.profile.futures))
+    elif quantity > MAX_FUTURES_QUANTITY and judge.profile.futures is not False and not may_be_ebs(judge, message):
+        report(f"at most {MAX_FUTURES_QUANTITY} on futures and options", "OrderQty", sure=bool(judge.profile.futures))
 
 
 REPLACE_CHANGES_IDENTITY = family.rule(
     "replace-changes-identity",
     ERROR,
-    what="A replace has another Side or SecurityID than its order, or adds or removes its DisplayQty.",
-    why="These cannot be modified, so CME rejects the replace and the order keeps working as it was.",
-    fix="Cancel the order and send a new one.",
+    what="A replace or a cancel has another Side or SecurityID than its order, or a replace adds or removes its "
+    "DisplayQty.",
+    why="These cannot be modified, so CME rejects the request and the order keeps working as it was. Only for a "
+    "cancel's SecurityID is that not confirmed, which makes it a warning.",
+    fix="Repeat the order's own values. To change them, cancel the order and send a new one.",
     source="CME Client Systems Wiki: order modification",
 )
 IFM_CHANGED = family.rule(
@@ -110,11 +120,20 @@ IFM_CHANGED = family.rule(
     source="CME Client Systems Wiki: In-Flight Mitigation",
 )
 _IDENTITY = picks("Side", "SecurityID", "OFMOverride", "OrderID", "DisplayQty")
+_CANCELLED = picks("Side", "SecurityID")
+
+
+def _may_mean_another(message: Message, order: Order) -> bool:
+    """Another segment may have given the same OrderID to an order that the capture lacks."""
+    lacks_orders = message.link.session.has_lost_bytes or message.link.joined_late
+    return lacks_orders and message["SecurityID"] != order.security and message["ClOrdID"] != order.clordid
 
 
 @family.after("replace")
 def _replace(judge: Judge, message: Message) -> None:
     order = message.order
+    if order is None and judge.profile.market == EBS and not message["OrderID"]:
+        _renames_without_order_id(judge, message)
     if order is None or order.mistakable or message.repeat:
         return
     side, security, ifm, order_id, shown = _IDENTITY[message.shape](message.raw)
@@ -123,9 +142,8 @@ def _replace(judge: Judge, message: Message) -> None:
     book = message.link.session.book
     if not order_id and not book.surely_working(order):
         return  # The ClOrdID may have passed to another order.
-    lacks_orders = message.link.session.has_lost_bytes or message.link.joined_late
-    if security != order.security and lacks_orders and message["ClOrdID"] != order.clordid:
-        return  # Another segment may have given the same OrderID to an order that the capture lacks.
+    if _may_mean_another(message, order):
+        return
     for name, was, now in (("Side", order.side, side), ("SecurityID", order.security, security)):
         if was != now:
             judge.report(REPLACE_CHANGES_IDENTITY, message, f"{name} {was}, the order's", f"{name} {now}", topic=name)
@@ -136,33 +154,75 @@ def _replace(judge: Judge, message: Message) -> None:
         judge.report(IFM_CHANGED, message, f"OFMOverride {first}, as in the first replace", f"OFMOverride {ifm}")
 
 
+@family.after("cancel")
+def _cancel(judge: Judge, message: Message) -> None:
+    order = message.order
+    if order is None or _CANCELLED[message.shape](message.raw) == (order.side, order.security):
+        return
+    if order.mistakable or message.repeat or message["OrigOrderUser"] or _may_mean_another(message, order):
+        return
+    if not message["OrderID"] and (order.shadowed or not message.link.session.book.is_followed(order)):
+        return  # The ClOrdID may have passed to another order.
+    same_instrument = message["SecurityID"] == order.security
+    name, was = ("Side", order.side) if same_instrument else ("SecurityID", order.security)
+    expected, actual = f"{name} {was}, the order's", f"{name} {message[name]} in a cancel"
+    severity = ERROR if same_instrument else WARNING
+    judge.report(REPLACE_CHANGES_IDENTITY, message, expected, actual, topic=f"cancel {name}", severity=severity)
+
+
+def _renames_without_order_id(judge: Judge, message: Message) -> None:
+    """A warning, since the order may be from before the capture."""
+    earlier = [each for each in message.link.session.latest_requests() if each is not message]
+    has_all = len(earlier) < RECENT_REQUESTS - 1 and not (
+        message.link.session.has_lost_bytes or message.link.joined_late
+    )
+    if has_all and all(each["ClOrdID"] != message["ClOrdID"] for each in earlier):
+        expected, actual = "an OrderID in a replace that changes ClOrdID", f"none, with ClOrdID {message['ClOrdID']!a}"
+        judge.report(ORDER_FIELD_MISSING, message, expected, actual, topic="OrderID", severity=WARNING)
+
+
 QUALIFIER_UNSUPPORTED = family.rule(
     "qualifier-unsupported",
     WARNING,
-    what="An order on futures and options uses a qualifier of BrokerTec's, or an Only Best order is GTC or GTD.",
-    why="CME rejects most such orders. It is a warning because the wire does not show the market, and there are "
+    what="An order has a type or qualifier that its market does not take: BrokerTec's on futures and options; anything "
+    "but a limit order on BrokerTec, or Only Best with GTC or GTD; GTC or GTD on EBS. Or a mass quote or mass cancel "
+    "goes to EBS.",
+    why="CME rejects most such requests. It is a warning because the wire does not show the market, and there are "
     "exceptions.",
-    fix='Write fill or kill as TimeInForce 3 with MinQty equal to OrderQty. For BrokerTec, set suite = "brokertec".',
-    source="CME Client Systems Wiki: order qualifiers",
+    fix='Set market to "futures", "brokertec" or "ebs" in the profile, and keep to what that market takes. On futures, '
+    "fill or kill is TimeInForce 3 with MinQty equal to OrderQty.",
+    source="CME Client Systems Wiki: order qualifiers, BrokerTec orders, EBS",
 )
 
 
-@family.steady("new-order", "replace", reads=("TimeInForce", "ExecInst", "ExecutionMode", "ManagedOrder"))
+@family.steady("new-order", "replace", reads=("OrdType", "ExecInst", "ExecutionMode", "ManagedOrder", *EBS_SIGNS))
 def _qualifiers(judge: Judge, message: Message) -> None:
-    time_in_force, instructions = message["TimeInForce"], message["ExecInst"] or 0
-    if judge.profile.futures is False:
-        if instructions & _ONLY_BEST and time_in_force in (_GTC, _GTD):
-            judge.report(QUALIFIER_UNSUPPORTED, message, "no GTC or GTD with Only Best", f"TimeInForce {time_in_force}")
-        return
-    used = {
-        "TimeInForce": time_in_force == _FOK,
-        "ExecInst": instructions != 0,
-        "ExecutionMode": message["ExecutionMode"] == "P",
-        "ManagedOrder": message["ManagedOrder"] == 1,
-    }
-    for name in filter(used.get, used):
-        expected = "only the qualifiers of futures and options"
+    market, time_in_force = judge.profile.assumed_market, message["TimeInForce"] or DAY
+    if market == BROKERTEC:
+        expected = "a limit order on BrokerTec, not good for the session, nor Only Best with GTC or GTD"
+        only_best_rests = time_in_force in (GTC, GTD) and bool((message["ExecInst"] or 0) & _ONLY_BEST)
+        foreign = {
+            "OrdType": message["OrdType"] != _LIMIT,
+            "TimeInForce": only_best_rests or (time_in_force == GOOD_FOR_SESSION and not may_be_ebs(judge, message)),
+        }
+    else:
+        expected = f"only the qualifiers of {'EBS' if market == EBS else 'futures and options'}"
+        foreign = {
+            "TimeInForce": time_in_force in (GTC, GTD)
+            if market == EBS
+            else time_in_force == FOK and not may_be_ebs(judge, message),
+            "ExecInst": bool(message["ExecInst"]),
+            "ExecutionMode": message["ExecutionMode"] == "P",
+            "ManagedOrder": message["ManagedOrder"] == 1,
+        }
+    for name in filter(foreign.get, foreign):
         judge.report(QUALIFIER_UNSUPPORTED, message, expected, f"{name} {message[name]!r}", topic=name)
+
+
+@family.steady("mass-quote", "quote-cancel", "mass-action", reads=("SenderID",))
+def _not_on_ebs(judge: Judge, message: Message) -> None:
+    if judge.profile.market == EBS:
+        judge.report(QUALIFIER_UNSUPPORTED, message, "no mass quote or mass cancel on EBS", message.name, topic="mass")
 
 
 MASS_REQUEST_TARGET_MISSING = family.rule(
@@ -204,6 +264,8 @@ def _cross(judge: Judge, message: Message) -> None:
     sides, quantities = [side for side, _ in entries], [quantity for _, quantity in entries]
     definitions = [] if message.repeat else message.link.parties.definitions_of(message)
     firms = {executing_firm(definition) for definition in definitions if definition} - {None}
+    if not all(clordid for (clordid,) in message.entries("NoSides", "ClOrdID")):
+        lacks_clordid(judge, message)
     if sides != [_BUY, _SELL]:
         judge.report(CROSS_INVALID, message, f"Side {_BUY} and then Side {_SELL}", f"sides {sides}", topic="sides")
     elif quantities[0] != quantities[1] or not quantities[0]:
@@ -251,6 +313,6 @@ def _on_behalf(judge: Judge, message: Message) -> None:
         judge.report(ON_BEHALF_INVALID, message, "a Session and a Firm, as in ABC123", actual, severity=severity)
     elif firm and not same_firm:  # One firm can have several Firm IDs.
         judge.report(ON_BEHALF_INVALID, message, f"a session of firm {firm!a}", actual, severity=WARNING)
-    elif message["QuoteEntryOpen"] == 0 and message["QuoteCancelType"] in _CANNOT_BLOCK:
+    if message["QuoteEntryOpen"] == 0 and message["QuoteCancelType"] in _CANNOT_BLOCK:
         actual = f"QuoteEntryOpen 0 with QuoteCancelType {message['QuoteCancelType']}"
-        judge.report(ON_BEHALF_INVALID, message, "a block by group or of all quotes", actual, severity=WARNING)
+        judge.report(ON_BEHALF_INVALID, message, "a block by group or of all quotes", actual, topic="block")

@@ -7,7 +7,10 @@ from ..rule import ERROR, WARNING, Family
 family = Family("Quotes")
 
 _MAX_ENTRIES = 15
-_MAX_CANCEL_ENTRIES = 100
+_CANCEL_TEMPLATE = 528
+_BY_INSTRUMENT, _BY_GROUP, _BY_SET = 1, 3, 100
+_CANCEL_LIMITS = {_BY_INSTRUMENT: (15, 100), _BY_GROUP: (1, 100), _BY_SET: (15, 15)}
+"""The most entries that all of CME's sources allow, and the most that any does."""
 _TWO_SIDED_TEMPLATE = 517
 _REJECTED = 5
 _ENTRIES = "NoQuoteEntries"
@@ -15,8 +18,9 @@ _ENTRIES = "NoQuoteEntries"
 QUOTE_ENTRIES_EXCEEDED = family.rule(
     "quote-entries-exceeded",
     ERROR,
-    what="A MassQuote has more than 15 entries, or a quote cancel more than 100.",
-    why="CME rejects the whole message. For a cancel, CME's sources give both 15 and 100, so 16 to 100 is a warning.",
+    what="A MassQuote or a cancel by quote set has more than 15 entries, or a cancel by instrument more than 100.",
+    why="CME rejects the whole message. For a cancel by instrument, its sources give both 15 and 100, so 16 to 100 is "
+    "a warning, as is a cancel of more than one group.",
     fix="Send at most 15 entries in each message.",
     source="CME Client Systems Wiki: Mass Quotes",
 )
@@ -55,7 +59,11 @@ def _mass_quote(judge: Judge, message: Message) -> None:
                 return
 
 
-_CANCEL_TARGETS = {1: (_ENTRIES, "SecurityID"), 3: (_ENTRIES, "SecurityGroup"), 100: ("NoQuoteSets", "QuoteSetID")}
+_CANCEL_TARGETS = {
+    _BY_INSTRUMENT: (_ENTRIES, "SecurityID"),
+    _BY_GROUP: (_ENTRIES, "SecurityGroup"),
+    _BY_SET: ("NoQuoteSets", "QuoteSetID"),
+}
 
 
 @family.after("quote-cancel")
@@ -68,10 +76,13 @@ def _quote_cancel(judge: Judge, message: Message) -> None:
     if not targets or None in targets:
         actual = f"an entry without a {name}" if targets else f"an empty {group}"
         judge.report(QUOTE_ENTRY_INVALID, message, f"a {name} for QuoteCancelType {level}", actual, topic="cancel")
-    elif len(targets) > _MAX_ENTRIES and message.template_id == 528:
-        severity = ERROR if len(targets) > _MAX_CANCEL_ENTRIES else WARNING
-        expected = f"at most {_MAX_ENTRIES} entries"
-        judge.report(QUOTE_ENTRIES_EXCEEDED, message, expected, str(len(targets)), topic="cancel", severity=severity)
+    elif message.template_id == _CANCEL_TEMPLATE:
+        safe, most = _CANCEL_LIMITS[level]
+        if (count := max(len(targets), len(message.entries(_ENTRIES)))) > safe:
+            expected, severity = f"at most {safe} for QuoteCancelType {level}", ERROR if count > most else WARNING
+            judge.report(
+                QUOTE_ENTRIES_EXCEEDED, message, expected, f"{count} entries", topic="cancel", severity=severity
+            )
 
 
 QUOTING_WHILE_PROTECTED = family.rule(

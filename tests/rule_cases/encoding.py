@@ -376,3 +376,19 @@ def the_capture_lacks_a_packet_between_whole_orders(script):
     with lost(script):
         working(client)
     working(client)
+
+
+@spares("text-invalid")
+def copies_a_garbled_reason_into_its_reply(script):
+    client = logged_on(script)
+    client.terminated(Reason="end\x16")
+    client.terminate(Reason="end\x16")
+
+
+@trips("text-invalid")
+def copies_a_garbled_reason_and_later_sends_it_unprompted(script):
+    copies_a_garbled_reason_into_its_reply.play(script)
+    client = script.sessions[0]
+    client.disconnect()
+    client.rebind()
+    return client.terminate(Reason="end\x16").frame

@@ -1,7 +1,9 @@
 """Gaps in the exchange's numbers, and the RetransmitRequests that close them."""
 
+from datetime import datetime
+
 from samples.session import PRIMARY
-from samples.wire import CLIENT, EXCHANGE
+from samples.wire import CLIENT, EXCHANGE, SECOND
 
 from . import spares, trips
 from .moves import (
@@ -706,3 +708,63 @@ def ignores_the_gap_at_a_promotion_while_another_segment_has_a_standby_too(scrip
     other_backup.exchange_sequence(NextSeqNo=0, FaultToleranceIndicator=0)
     stays_for_a_while(backup)
     return shown.frame
+
+
+def closed_early(script, replayed, pause=0):
+    """Of a gap of 6, the client asks for 4, and the exchange ends that replay with a Sequence."""
+    client = trading(script)
+    first = gap(client, 6)
+    partly_replayed(client, first, 4, range(first, first + replayed))
+    script.wait(pause)
+    client.exchange_sequence()
+    return client, first
+
+
+@trips("gap-not-recovered")
+def never_asks_for_the_rest_after_a_replay_is_closed_early(script):
+    closed_early(script, 2)[0].idle(70)
+
+
+@trips("gap-not-recovered")
+def never_asks_for_the_rest_after_a_replay_is_closed_with_nothing_sent(script):
+    closed_early(script, 0)[0].idle(70)
+
+
+@trips("gap-not-recovered")
+def logs_off_without_the_rest_after_a_replay_has_died_away(script):
+    client, _ = closed_early(script, 2, pause=28)
+    client.idle(70)
+    client.logoff()
+
+
+@spares("gap-not-recovered")
+def asks_only_for_the_rest_after_a_replay_is_closed_early(script):
+    client, first = closed_early(script, 2)
+    client.recover(first + 4, 2)
+    client.idle(70)
+    client.logoff()
+
+
+def two_logons_with_only_start_of_week_fills(script, first_at, hours_apart):
+    script.now = int(datetime.fromisoformat(first_at).timestamp()) * SECOND
+    client = fills_before_the_first_logon(script)
+    client.recover(1, 3, LastUUID=0)
+    client.logoff()
+    script.wait(hours_apart * 3600)
+    client.logon()
+    client.idle(70)
+
+
+@spares("gap-not-recovered")
+def recovers_at_the_saturday_start_and_negotiates_again_that_morning(script):
+    two_logons_with_only_start_of_week_fills(script, "2026-12-05 02:05-06:00", 5)
+
+
+@spares("gap-not-recovered")
+def does_the_same_in_summer(script):
+    two_logons_with_only_start_of_week_fills(script, "2026-07-04 02:05-05:00", 5)
+
+
+@trips("gap-not-recovered")
+def ignores_the_new_weeks_fills_just_after_the_turn(script):
+    two_logons_with_only_start_of_week_fills(script, "2026-12-05 01:10-06:00", 1)

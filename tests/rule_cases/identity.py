@@ -7,7 +7,9 @@ from samples.wire import EXCHANGE
 from . import spares, trips
 from .moves import (
     DAY,
+    EBS,
     FUTURES,
+    ONLY_FUTURES,
     cross,
     cross_acked,
     define_spread,
@@ -23,6 +25,7 @@ from .moves import (
     reject_replace,
     request_quote,
     side,
+    trade_on_ebs,
     two_segments,
     working,
 )
@@ -78,9 +81,9 @@ def has_a_hash_in_the_sender_of_a_quote(script):
 
 
 @spares("sender-id-invalid")
-def has_senders_of_18_and_3_characters_and_of_one(script):
+def has_senders_of_18_and_3_and_2_characters(script):
     client = logged_on(script)
-    for sender in ("A" * 18, "AB1", "A"):
+    for sender in ("A" * 18, "AB1", "A1"):
         working(client, SenderID=sender)
 
 
@@ -573,3 +576,45 @@ def two_segments_give_out_the_same_order_id(script):
     client.acked(second)
     client.replace(second, OrderQty=3)
     client.replace(first, OrderQty=3)
+
+
+@trips("sender-id-invalid")
+def has_a_sender_of_one_character(script):
+    return logged_on(script).order(SenderID="A").sent.frame
+
+
+@trips("sender-id-invalid", profile=EBS)
+def has_a_sender_of_four_characters_on_ebs(script):
+    return logged_on(script).order(SenderID="AB12", TimeInForce=99).sent.frame
+
+
+@spares("sender-id-invalid", profile=EBS)
+def trades_on_ebs(script):
+    trade_on_ebs(script)
+
+
+@trips("location-invalid")
+def gives_half_a_canadian_province(script):
+    return logged_on(script).order(Location="CA,O").sent.frame
+
+
+@trips("location-invalid", profile=FUTURES)
+def omits_the_location_of_a_small_day_order_after_one_that_looked_like_ebs(script):
+    client = logged_on(script)
+    working(client, Location="", SenderID="AB1", OrderQty=1_000_000)
+    return client.order(Location="", SenderID="AB1").sent.frame
+
+
+@trips("location-invalid", profile=ONLY_FUTURES)
+def omits_the_location_where_the_profile_rules_out_ebs(script):
+    return logged_on(script).order(Location="", SenderID="AB1", TimeInForce=3).sent.frame
+
+
+@trips("location-invalid", profile=FUTURES)
+def omits_the_location_of_a_quote_which_ebs_does_not_have(script):
+    return logged_on(script).quote(Location="", SenderID="AB1").frame
+
+
+@trips("location-invalid", profile=EBS)
+def gives_a_wrong_location_where_it_could_have_given_none(script):
+    return logged_on(script).order(Location="USA", SenderID="AB1", TimeInForce=99).sent.frame

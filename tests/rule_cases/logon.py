@@ -8,6 +8,7 @@ from samples.wire import EXCHANGE, SECOND
 
 from . import spares, trips
 from .moves import (
+    DAY,
     OTHER_SEGMENT,
     fail_over,
     gap,
@@ -900,3 +901,89 @@ def uses_an_access_key_that_the_keys_file_lacks(script):
 @spares("signature-invalid")
 def no_keys_are_given_to_check_the_signature_with(script):
     script.session().logon(HMACSignature=bytes(range(32)))
+
+
+@trips("uuid-not-increasing", severity="warning")
+def negotiates_a_lower_uuid_the_next_week(script):
+    client = logged_off(script)
+    lower = client.uuid - 1
+    script.wait(7 * DAY)
+    client.start_week()
+    return client.negotiate(UUID=lower).frame
+
+
+@trips("uuid-mismatch", severity="warning")
+def stands_by_under_another_uuid(script):
+    client, backup = trading(script), script.session(gateway=BACKUP)
+    backup.uuid = client.uuid + 1
+    request = backup.establish(NextSeqNo=0)
+    backup.established(NextSeqNo=0, FaultToleranceIndicator=0)
+    return request.frame
+
+
+@trips("business-on-backup", severity="warning")
+def sends_its_number_on_the_standby(script):
+    return standby(trading(script)).sequence().frame
+
+
+@trips("logon-order")
+def repeats_its_establish_at_once_and_is_accepted(script):
+    client = negotiated(script)
+    client.establish()
+    again = client.establish()
+    client.established()
+    return again.frame
+
+
+@trips("logon-order")
+def repeats_its_negotiate_at_once_with_another_uuid(script):
+    client = script.session()
+    client.negotiate()
+    return client.negotiate().frame
+
+
+@spares("logon-order")
+def tries_another_uuid_after_two_unanswered_intervals(script):
+    client = script.session()
+    client.negotiate()
+    script.wait(60)
+    client.logon()
+
+
+@spares("terminated-by-exchange")
+def is_terminated_with_the_catch_all_code(script):
+    throw_out(trading(script), 23)
+
+
+@trips("logon-refused", severity="warning")
+def its_only_logon_is_ended_with_code_0(script):
+    client = script.session()
+    client.negotiate()
+    return throw_out(client, 0).frame
+
+
+@trips("logon-refused", severity="warning")
+def every_logon_times_out_on_the_exchanges_side(script):
+    client = script.session()
+    for _ in range(2):
+        refuse(client, client.negotiate(), 1)
+        client.disconnect(EXCHANGE)
+
+
+@trips("logon-refused", severity="warning")
+def its_only_logon_is_never_answered(script):
+    client = script.session()
+    request = client.negotiate()
+    client.disconnect(EXCHANGE)
+    return request.frame
+
+
+@trips("logon-refused", severity="warning")
+def negotiates_and_leaves(script):
+    negotiated(script).logoff()
+
+
+@spares("timestamp-stale")
+def the_whole_capture_is_stamped_in_tai(script):
+    trading(script)
+    script.packets[:] = [packet._replace(time_ns=packet.time_ns + 37 * SECOND) for packet in script.packets]

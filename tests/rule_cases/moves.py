@@ -10,6 +10,8 @@ OTHER_SEGMENT, OTHER_BACKUP = "192.0.2.30", "192.0.2.31"
 FUTURES = 'suite = "cgw"'
 BROKERTEC = 'suite = "brokertec"'
 MASS_QUOTE = 'suite = "mass-quote"'
+EBS = 'market = "ebs"'
+ONLY_FUTURES = 'market = "futures"'
 DAY = 86_400
 
 
@@ -254,4 +256,22 @@ def acknowledge_fill(client, **fields):
 
 def define_spread(client, **fields):
     legs = [{"LegSecurityID": id, "LegSide": 1, "LegRatioQty": 1} for id in (3001, 3002)]
-    return client.submit(560, SecurityReqID=client.script.next_id(), SecuritySubType="COMBO", NoLegs=legs, **fields)
+    usual = {"SecurityReqID": client.script.next_id(), "SecuritySubType": "COMBO", "NoLegs": legs}
+    return client.submit(560, usual, **fields)
+
+
+def trade_on_ebs(script):
+    """Each kind of order that EBS has, and its other requests, with no Location."""
+    client, who = logged_on(script), {"SenderID": "AB1", "Location": ""}
+    for time_in_force in (3, 4):
+        client.eliminated(working(client, TimeInForce=time_in_force, OrderQty=100_000_000, **who))
+    client.filled(working(client, TimeInForce=99, Price=None, OrderQty=50_000, **who), LastPx="1.1")
+    for time_in_force in (0, 99):
+        order = working(client, TimeInForce=time_in_force, OrderQty=5_000_000, DisplayQty=2_000_000, **who)
+        client.replaced(order, client.replace(order, ClOrdID=f"NEW{time_in_force}", **who))
+        client.replaced(order, client.replace(order, OrderID=None, OrderQty=6_000_000, **who))
+        client.cancel(order, **who)
+        client.cancelled(order)
+    mass_status(client, 7, **who)
+    request_quote(client, **who)
+    return client

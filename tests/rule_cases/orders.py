@@ -4,7 +4,9 @@ from . import spares, trips
 from .moves import (
     BROKERTEC,
     DAY,
+    EBS,
     FUTURES,
+    ONLY_FUTURES,
     cancel_quotes,
     cross,
     cross_acked,
@@ -18,6 +20,7 @@ from .moves import (
     reject_replace,
     request_quote,
     side,
+    trade_on_ebs,
     two_segments,
     working,
 )
@@ -591,7 +594,7 @@ def cancels_for_another_firm_and_is_rejected(script):
     return reject(client, client.cancel(from_before(client), OrigOrderUser="DEF456"), 141)
 
 
-@trips("business-reject")
+@trips("on-behalf-invalid")
 def blocks_quotes_by_instrument_and_is_rejected(script):
     client = logged_on(script)
     return reject(
@@ -684,3 +687,123 @@ def the_other_order_with_this_order_id_is_from_before_the_capture(script):
     sell["OrderID"] = buy["OrderID"]
     client.acked(sell)
     client.replace(buy, Price="4400")
+
+
+@trips("order-field-missing")
+def a_new_order_has_no_clordid(script):
+    return logged_on(script).order(ClOrdID="").sent.frame
+
+
+@trips("order-field-missing")
+def a_replace_has_no_clordid(script):
+    client, order = replacing(script)
+    return client.replace(order, ClOrdID="").frame
+
+
+@trips("order-field-missing")
+def a_cancel_has_neither_id(script):
+    client, order = replacing(script)
+    return client.cancel(order, ClOrdID="", OrderID=None).frame
+
+
+@trips("order-field-missing")
+def a_side_of_a_cross_has_no_clordid(script):
+    client = logged_on(script)
+    return cross(client, [side(client, 1), side(client, 2, ClOrdID="")]).frame
+
+
+@spares("order-field-missing")
+def cancels_another_sessions_order_by_its_order_id_alone(script):
+    client = logged_on(script)
+    client.cancel(from_before(client), ClOrdID="", OrigOrderUser="DEF123")
+
+
+@trips("order-field-missing", profile=ONLY_FUTURES)
+def sends_an_efix_order_where_the_profile_rules_out_ebs(script):
+    return logged_on(script).order(TimeInForce=99, Price=None, SenderID="AB1").sent.frame
+
+
+@trips("order-field-missing", profile=EBS)
+def a_fill_and_kill_on_ebs_has_no_price(script):
+    return logged_on(script).order(TimeInForce=3, Price=None, SenderID="AB1").sent.frame
+
+
+@trips("order-field-missing", profile=EBS, severity="warning")
+def renames_an_order_on_ebs_without_its_order_id(script):
+    client, order = replacing(script, TimeInForce=99, SenderID="AB1")
+    return client.replace(order, ClOrdID="RENAMED", OrderID=None, SenderID="AB1").frame
+
+
+@spares("order-field-missing", profile=FUTURES)
+def trades_on_ebs_with_a_profile_that_names_only_a_suite(script):
+    trade_on_ebs(script)
+
+
+@trips("order-quantity-invalid", profile=ONLY_FUTURES)
+def orders_a_notional_amount_where_the_profile_rules_out_ebs(script):
+    return logged_on(script).order(OrderQty=5_000_000, TimeInForce=3, SenderID="AB1").sent.frame
+
+
+@trips("replace-changes-identity")
+def cancels_a_buy_as_a_sell_and_is_rejected(script):
+    client, order = replacing(script)
+    request = client.cancel(order, Side=2)
+    client.answer(535, request, CxlRejReason=2051)
+    return request.frame
+
+
+@trips("replace-changes-identity")
+def cancels_by_clordid_with_the_wrong_side(script):
+    client, order = replacing(script)
+    return client.cancel(order, Side=2, OrderID=None).frame
+
+
+@trips("replace-changes-identity", severity="warning")
+def cancels_with_another_instrument(script):
+    client, order = replacing(script)
+    return client.cancel(order, SecurityID=1002).frame
+
+
+@spares("replace-changes-identity")
+def cancels_a_sell_that_took_over_a_clordid_where_the_capture_lacks_it(script):
+    client, buy = replacing(script, ClOrdID="SAME")
+    with lost(script):
+        client.filled(buy)
+        sell = working(client, ClOrdID="SAME", Side=2)
+    client.cancel(sell, OrderID=None)
+
+
+@spares("replace-changes-identity")
+def cancels_another_sessions_sell_that_has_the_order_id_of_its_own_buy(script):
+    client, buy = replacing(script)
+    client.cancel(from_before(client, Side=2), OrderID=buy["OrderID"], OrigOrderUser="DEF123")
+
+
+@trips("qualifier-unsupported", profile=BROKERTEC)
+def sends_a_market_order_to_brokertec(script):
+    return logged_on(script).order(OrdType="1", Price=None).sent.frame
+
+
+@trips("qualifier-unsupported", profile='suite = "cgw"\nmarket = "brokertec"')
+def sends_good_for_session_to_brokertec(script):
+    return logged_on(script).order(TimeInForce=99).sent.frame
+
+
+@spares("qualifier-unsupported", profile=BROKERTEC)
+def sends_good_till_cancel_as_brokertecs_own_test_asks(script):
+    working(logged_on(script), TimeInForce=1)
+
+
+@trips("qualifier-unsupported", profile=EBS)
+def sends_good_till_cancel_to_ebs(script):
+    return logged_on(script).order(TimeInForce=1, SenderID="AB1").sent.frame
+
+
+@trips("qualifier-unsupported", profile=EBS)
+def sends_a_mass_cancel_to_ebs(script):
+    return mass_cancel(logged_on(script), 1, SecurityID=1001, SenderID="AB1").frame
+
+
+@spares("qualifier-unsupported", profile=EBS)
+def uses_the_qualifiers_of_ebs_there(script):
+    trade_on_ebs(script)

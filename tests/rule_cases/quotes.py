@@ -206,3 +206,23 @@ def a_replay_brings_a_notice_that_it_has_since_reset(script):
     client.recover(notice["SeqNum"], 1)
     client.idle(2)
     quoting(client)
+
+
+def cancel_sets(client, count):
+    sets = [{"QuoteSetID": number + 1} for number in range(count)]
+    return cancel_quotes(client, 100, [{"SecurityGroup": "ES"}], NoQuoteSets=sets)
+
+
+@trips("quote-entries-exceeded")
+def cancels_16_quote_sets(script):
+    return cancel_sets(logged_on(script), 16).frame
+
+
+@spares("quote-entries-exceeded")
+def cancels_15_quote_sets(script):
+    cancel_sets(logged_on(script), 15)
+
+
+@trips("quote-entries-exceeded", severity="warning")
+def cancels_two_groups_in_one_message(script):
+    return cancel_quotes(logged_on(script), 3, [{"SecurityGroup": "ES"}, {"SecurityGroup": "ZN"}]).frame

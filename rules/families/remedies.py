@@ -1,7 +1,5 @@
 """What to change, for each code with which CME refuses something."""
 
-from ...analyzer.message import Message
-
 
 def _table(by_codes: dict[tuple[int, ...], str]) -> dict[int, str]:
     return {code: advice for codes, advice in by_codes.items() for code in codes}
@@ -113,6 +111,6 @@ _BY_KIND = {
 }
 
 
-def advice_for(refusal: Message, code: int) -> str:
+def advice_for(kind: str, code: int) -> str:
     """Empty where the rule's own advice fits."""
-    return _BY_KIND[refusal.kind].get(code, "")
+    return _BY_KIND[kind].get(code, "")

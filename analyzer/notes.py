@@ -26,8 +26,9 @@ NOTE_KINDS = {
         what="TCP's numbers show bytes that were sent, and that no packet which could be read holds.",
     ),
     "connection-missing": NoteKind(
-        "Whether the client recovered it was not judged.",
-        "Capture every connection to its end, and pair each primary with its backup in the profile's [segments].",
+        "What the client did there was not judged.",
+        "Hand over every file of the period, capture every connection to its end, and pair each primary with its "
+        "backup in the profile's [segments].",
         True,
         what="A logon shows that the session went on where the capture has little or nothing of it.",
     ),

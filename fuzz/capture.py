@@ -2,19 +2,22 @@
 
 import io
 from contextlib import suppress
+from functools import partial
 
 from .harness import instrumented, run
 
 with instrumented():
     from ilinkcert.analyzer.capture.container import read_packets
-    from ilinkcert.analyzer.capture.layers import Layers
     from ilinkcert.analyzer.capture.packet import LATEST_NS, CaptureFile, Damage
     from ilinkcert.analyzer.notes import Notes
+    from ilinkcert.analyzer.pipeline import Segmenter
 
+from samples.script import Script
 from samples.wire import Packet
 from tests import forms
+from tests.capture_faults import CLOCK_FAULTS, NATS
 
-PACKERS = [bytes, bytes, bytes, bytes, bytes, *forms.COMPRESSORS.values()]
+PACKERS = [*[bytes] * 11, *forms.COMPRESSORS.values()]
 
 
 def read(data):
@@ -22,7 +25,7 @@ def read(data):
     content = PACKERS[data[0] % len(PACKERS)](data[1:]) if data else b""
     packets = read_packets(CaptureFile("fuzz"), io.BytesIO(content))
     with suppress(Damage):
-        for time_ns, frame, _, flow, _, _, _, _, lacking, _ in Layers(Notes()).segments(packets):
+        for time_ns, frame, _, flow, _, _, _, _, lacking, _ in Segmenter(Notes()).segments(packets):
             assert 0 <= time_ns <= LATEST_NS
             assert frame > 0
             assert len(flow) in (12, 36)
@@ -36,6 +39,15 @@ def seeds():
     yield from (write(records * 2) for write in forms.CONTAINERS.values())
     yield from (forms.pcap(forms.fragmented(records, size=24, version=version)) for version in (4, 6))
     yield from (pack(forms.pcap(records)) * 2 for pack in forms.COMPRESSORS.values())
+    yield from (write(records * 4) for write in forms.ETHERNET_FILES.values())
+    yield from (forms.skippable_frame(3, 4) + forms.COMPRESSORS[name](forms.pcap(records)) for name in ("zstd", "lz4"))
+    yield forms.nanoseconds_as_microseconds([(time_ns + 123_456_789, frame) for time_ns, frame in records])
+    yield forms.pcap(records)[:-20] + forms.pcap(records)
+    client = Script().session()
+    client.logon()
+    logon = client.script.packets
+    yield forms.pcap(forms.wrapped(forms.records(logon), partial(forms.vxlan, port=4711)))
+    yield from (data for fault in (NATS | CLOCK_FAULTS).values() for data in fault(logon)[:1])
     yield forms.pcapng([]) + forms.simple_packet(records[0][1]) + forms.block(0xBAD, bytes(4)) + forms.section(">")
 
 

@@ -12,13 +12,14 @@ from tempfile import TemporaryDirectory
 from .harness import instrumented, run
 
 with instrumented():
+    from ilinkcert.analyzer.capture import batches
     from ilinkcert.api import InputError, audit
     from ilinkcert.sbe import compiler, decoder
 
 from samples.scenarios import collect
 from samples.script import Script
 from samples.wire import Packet
-from tests import forms, traffic
+from tests import capture_faults, forms, traffic
 from tests.rule_cases import Case
 
 PLAYS = [each.play for package in ("samples.scenarios", "tests.wrong") for each in collect(package)]
@@ -80,6 +81,19 @@ def grafted(packets, at, a, b):
     return resized(packets, at, (packets[at].payload + donors[b % len(donors)].payload)[:MAX_PAYLOAD])
 
 
+def restamped(packets, at, a, b):
+    """From this packet on, one side is stamped by another clock."""
+    clock = CLOCKS[a % len(CLOCKS)] if b & 2 else lambda now, _: now + scaled(a, b >> 2) * 1000
+    return packets[:at] + capture_faults.restamped(packets[at:], b % 2, clock)
+
+
+def translated(packets, at, a, b):
+    client, gateway = (NAT_ENDS[each % len(NAT_ENDS)] for each in divmod(a, 256))
+    return packets[:at] + capture_faults.translated(packets[at:], client, gateway, scaled(b, a))
+
+
+CLOCKS = [*capture_faults.STEADY_CLOCKS.values(), *capture_faults.UNSTEADY_CLOCKS.values()]
+NAT_ENDS = [tuple, capture_faults.masqueraded, capture_faults.on_another_port]
 EDITS = [
     lambda packets, at, a, b: packets[:at] + packets[at + 1 + a % 8 :],
     lambda packets, at, a, b: packets[at:],
@@ -102,6 +116,10 @@ EDITS = [
     one(lambda packet, a, b: [overwritten(packet, a, bytes([b & 0xFF]))]),
     one(lambda packet, a, b: [overwritten(packet, a, (b"\0", b"\xff")[b % 2] * (1 << b // 2 % 4))]),
     one(lambda packet, a, b: [Snapped(*packet)]),
+    restamped,
+    translated,
+    lambda packets, at, a, b: traffic.by_time(packets),
+    lambda packets, at, a, b: resized(packets, at, bytes(a % 5) + packets[at].payload[b % 5 :]),
 ]
 
 
@@ -118,13 +136,19 @@ def judge(data):
     packets, edits = session(int.from_bytes(data[:2]) % len(PLAYS)), data[2:]
     for kind, at, a, b in EDIT.iter_unpack(edits[: len(edits) - len(edits) % EDIT.size]):
         packets = EDITS[kind % len(EDITS)](packets, at % len(packets), a, b)[: 2 * MAX_PACKETS] or packets
+    batches.SIZE = (512, 7)[len(data) % 2]  # An odd byte at the end puts the edits across batches.
     path = Path(SCRATCH.name, "fuzz.pcap")
     path.write_bytes(forms.pcap(map(record, packets)))
     with suppress(InputError):
         assert audit(path, summaries=True).packets == len(packets)
 
 
+def seeds():
+    kinds = 6, EDITS.index(restamped), EDITS.index(translated)
+    for index in range(len(PLAYS)):
+        kind = kinds[index % len(kinds)]
+        yield index.to_bytes(2) + EDIT.pack(kind, 0, index, index // 3 * (kind != 6)) + bytes(index % 2)
+
+
 if __name__ == "__main__":
-    run(
-        "tcp", judge, (index.to_bytes(2) + bytes([6, 0, 0, 0, 0, 0]) for index in range(len(PLAYS))), 2 + 24 * EDIT.size
-    )
+    run("tcp", judge, seeds(), 2 + 24 * EDIT.size)

@@ -3,7 +3,9 @@
 A record is a time and a frame, and then the length on the wire if the frame is cut.
 """
 
+import bz2
 import gzip
+import lzma
 import struct
 from functools import partial
 from itertools import count
@@ -13,12 +15,13 @@ import lz4.frame
 import zstandard
 
 SECOND = 1_000_000_000
-ETHERNET, RAW_IP = 1, 101
+ETHERNET, RAW_IP, ERF = 1, 101, 197
 TCP, UDP, GRE = 6, 17, 47
 TCP_FLAGS = "FSRPAUEC"
 MACS = bytes.fromhex("020000000001020000000002")
 TUNNEL_ENDS = bytes([203, 0, 113, 1, 203, 0, 113, 2])
 COMPRESSORS = {"gzip": gzip.compress, "zstd": zstandard.compress, "lz4": lz4.frame.compress}
+COMPRESSORS |= {"xz": partial(lzma.compress, preset=0), "bzip2": partial(bz2.compress, compresslevel=1)}
 
 
 def frame_of(packet):
@@ -39,6 +42,38 @@ def pcap(records, link=ETHERNET, order="<", tick_ns=1, magic=None, extra=b""):
         lengths = len(frame), *(length or [len(frame)])
         parts += struct.pack(order + "IIII", time_ns // SECOND, time_ns % SECOND // tick_ns, *lengths), extra, frame
     return b"".join(parts)
+
+
+def nanoseconds_as_microseconds(records, link=ETHERNET):
+    return pcap(records, link, magic=0xA1B2C3D4)
+
+
+def skippable_frame(last_digit=0, size=600):
+    """zstd and lz4 define the same sixteen."""
+    return struct.pack("<II", 0x184D2A50 + last_digit, size) + bytes(size)
+
+
+def erf_record(time_ns, packet, kind=2, extensions=0, length=None):
+    """Ethernet types have two bytes before the frame, and count its FCS."""
+    if kind in (2, 11, 16, 20):
+        packet, length = bytes(2) + packet + b"\xfe\xca\xfe\xca" * (length is None), (length or len(packet)) + 4
+    headers = b"".join(bytes([0x0E | 0x80 * (left > 1)]) + bytes(7) for left in range(extensions, 0, -1))
+    body = headers + packet + bytes(-len(packet) % 8)
+    stamp = struct.pack("<Q", (time_ns << 32) // SECOND)
+    return (
+        stamp
+        + struct.pack(">BBHHH", kind | 0x80 * bool(extensions), 4, 16 + len(body), 0, length or len(packet))
+        + body
+    )
+
+
+def erf(records, **options):
+    return b"".join(erf_record(*record, **options) for record in records)
+
+
+def as_erf(records, **options):
+    """For a file of the link type ERF."""
+    return [(time_ns, erf_record(time_ns, frame, **options)) for time_ns, frame in records]
 
 
 def padded(data):
@@ -117,8 +152,12 @@ def udp(port, payload):
     return ipv4(UDP, struct.pack(">HHHH", 50000, port, 8 + len(payload), 0) + payload)
 
 
-def vxlan(frame):
-    return udp(4789, bytes.fromhex("08000000 00002a00") + frame)
+def vxlan(frame, port=4789, flags="08000000"):
+    return udp(port, bytes.fromhex(flags + "00002a00") + frame)
+
+
+def geneve(header, payload):
+    return udp(6081, bytes.fromhex(header) + payload)
 
 
 def erspan_2(frame):
@@ -157,6 +196,16 @@ ETHERNET_WRAPS = {
     "ERSPAN III": lambda frame: gre("1000 22eb 00000001 2064 0001 00000000 0000 0006", inserted("8100 0064", frame)),
     "ERSPAN III subheader": lambda frame: gre("1000 22eb 00000001 2064 0001 00000000 0000 0007 0c" + "00" * 7, frame),
     "VXLAN": vxlan,
+    "VXLAN on Linux's port": partial(vxlan, port=8472),
+    "VXLAN with a group policy": partial(vxlan, flags="88400123"),
+    "VXLAN-GPE": lambda frame: vxlan(frame[14:], 4790, "0c000001"),
+    "VXLAN-GPE bridging": partial(vxlan, port=4790, flags="0c000003"),
+    "GENEVE": partial(geneve, "0000 6558 00002a00"),
+    "GENEVE with options": lambda frame: geneve("0340 0800 00002a00 01320102 00000001 00000002", frame[14:]),
+    "GENEVE with IPv6": lambda frame: geneve("0000 86dd 00002a00", as_ipv6(frame)[14:]),
+    "VN-Tag": partial(inserted, "8926 8001 0000"),
+    "VN-Tag and VLAN": partial(inserted, "8926 0000 0005 8100 0064"),
+    "FabricPath": lambda frame: ethernet(0x8903, bytes.fromhex("0060") + inserted("8100 0064", frame)),
     "IP in IP": lambda frame: ipv4(4, frame[14:]),
     "padding and FCS": lambda frame: frame.ljust(60, b"\0") + b"\xfe\xca\xfe\xca",
     "FCS on some frames": lambda frame: frame + b"\x01\x02\x03\x04" * (len(frame) % 2),
@@ -197,6 +246,31 @@ CONTAINERS = {
     "pcapng with obsolete blocks": partial(pcapng, obsolete=True),
 }
 """Those that keep nanoseconds."""
+
+
+def in_parts(*writers):
+    """Captures appended to each other, each with a share of the records."""
+
+    def write(records):
+        size = -(-len(records) // len(writers))
+        return b"".join(each(records[number * size :][:size]) for number, each in enumerate(writers))
+
+    return write
+
+
+ETHERNET_FILES = {
+    "ERF": erf,
+    "ERF with extension headers": partial(erf, kind=20, extensions=2),
+    "ERF of IP": lambda records: erf(wrapped(records, lambda frame: frame[14:]), kind=22),
+    "ERF after metadata and padding": lambda records: (
+        erf_record(records[0][0], bytes(8), 27) + erf_record(0, bytes(40), 48) + erf(records)
+    ),
+    "ERF in a microsecond pcap": lambda records: pcap(as_erf(records), ERF, tick_ns=1000),
+    "ERF in pcapng": lambda records: pcapng(as_erf(records, extensions=1), ERF),
+    "appended pcaps": in_parts(pcap, pcap, lambda records: pcap([]) + pcap(records)),
+    "appended pcaps that differ": in_parts(pcap, lambda records: pcap(wrapped(records, sll), 113, ">"), pcapng, pcap),
+}
+"""Files of plain Ethernet frames that keep nanoseconds."""
 
 
 def wrapped(records, wrap):

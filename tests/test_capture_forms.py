@@ -2,7 +2,6 @@
 
 import json
 import os
-import struct
 import subprocess
 import sys
 from functools import partial
@@ -189,9 +188,55 @@ def test_compression_is_told_by_content(write, name, size, check):
     check(plain=b"".join(forms.COMPRESSORS[name](data[at : at + size]) for at in range(0, len(data), size)))
 
 
-def test_zstd_may_have_skippable_frames(check):
-    skippable = struct.pack("<II", 0x184D2A50, 600) + bytes(600)
-    check(skippable + forms.COMPRESSORS["zstd"](pcap(RECORDS)) + skippable)
+@pytest.mark.parametrize(("last_digit", "size"), [(0, 600), (1, 0), (14, 5), (15, 300_000)])
+@pytest.mark.parametrize("name", ["zstd", "lz4"])
+def test_skippable_frames_may_stand_anywhere(name, last_digit, size, check):
+    skippable, data = forms.skippable_frame(last_digit, size), pcap(RECORDS)
+    check(skippable * 2 + b"".join(forms.COMPRESSORS[name](part) + skippable for part in (data[:999], data[999:])))
+
+
+def test_xz_streams_may_be_padded(check):
+    data = pcap(RECORDS)
+    check(b"".join(forms.COMPRESSORS["xz"](part) + bytes(8) for part in (data[:999], data[999:])))
+
+
+@pytest.mark.parametrize("pack", [bytes, forms.COMPRESSORS["xz"]], ids=["plain", "xz"])
+@pytest.mark.parametrize("name", forms.ETHERNET_FILES)
+def test_erf_and_appended_captures(name, pack, check):
+    check(pack(forms.ETHERNET_FILES[name](RECORDS)))
+
+
+@pytest.mark.parametrize("name", ["appended pcaps", "appended pcaps that differ"])
+def test_frame_numbers_run_on_through_appended_captures(name, tmp_path):
+    (path := tmp_path / "all.pcap").write_bytes(forms.ETHERNET_FILES[name](RECORDS))
+    assert {each.frame for each in read_messages(path)} == {n for n, each in enumerate(PACKETS, 1) if each.payload}
+    assert audit(path).packets == len(RECORDS)
+
+
+@pytest.mark.parametrize("kept", [1, 9, 15, 16, 17, 60, 150])
+def test_a_capture_may_be_appended_to_one_that_was_cut_off(kept, check):
+    check(pcap(RECORDS[:8])[: len(pcap(RECORDS[:7])) + kept] + pcap(RECORDS[7:]), notes=["cut-off-file"])
+
+
+@pytest.mark.parametrize("position", [3, len(RECORDS)])
+def test_a_capture_inside_a_packet_is_no_appended_one(position, check):
+    copied = RECORDS[position - 1][0], forms.udp(2049, pcap(RECORDS[:2]) * 2)
+    check(pcap([*RECORDS[:position], copied, *RECORDS[position:]]))
+
+
+def test_captures_may_be_appended_in_the_wrong_order(check):
+    check(pcap(RECORDS[20:]) + pcap(RECORDS[:9]) + pcap(RECORDS[9:20]))
+
+
+def test_a_capture_of_each_direction_may_be_appended(check):
+    check(b"".join(pcap(records(packets)) for packets in traffic.directions(PACKETS)))
+
+
+@pytest.mark.parametrize("size", [1, 7, 100])
+@pytest.mark.parametrize("name", ["ERF", "appended pcaps that differ"])
+def test_records_and_headers_may_span_reads(name, size, check):
+    data = forms.ETHERNET_FILES[name](RECORDS)
+    check(b"".join(forms.COMPRESSORS["gzip"](data[at : at + size]) for at in range(0, len(data), size)))
 
 
 @pytest.mark.parametrize("pack", [bytes, *forms.COMPRESSORS.values()], ids=["plain", *forms.COMPRESSORS])

@@ -2,21 +2,23 @@
 
 import gzip
 import json
+import re
 import struct
 import tarfile
 import tracemalloc
 import zlib
+from functools import partial
 from io import BytesIO
 from random import Random
 
 import pytest
 import zstandard
 
-from ilinkcert.analyzer.capture import fragments, pcapng
+from ilinkcert.analyzer.capture import compression, fragments, pcapng
 from ilinkcert.analyzer.capture.compression import MAX_ZSTD_WINDOW
 from ilinkcert.analyzer.capture.layers import MAX_HEADERS
 from ilinkcert.analyzer.capture.packet import MAX_RECORD_BYTES
-from ilinkcert.analyzer.notes import Notes, Place
+from ilinkcert.analyzer.notes import NOTE_KINDS, Notes, Place
 from ilinkcert.analyzer.stream import lookahead, placing, tcp
 from ilinkcert.api import InputError, audit, certify, read_messages
 from samples.scenarios import collect
@@ -26,7 +28,7 @@ from samples.wire import CLIENT, EXCHANGE, Connection
 from . import forms, traffic
 from .forms import COMPRESSORS, pcap, records
 from .rule_cases import Case
-from .support import errors
+from .support import ROOT, errors
 from .test_capture_forms import MESSAGES, PACKETS, RECORDS, scripted, seen
 
 PASS, UNUSABLE, INCOMPLETE = 0, 2, 3
@@ -107,6 +109,10 @@ NOTES = {
     "only the exchange": ([pcap(records(traffic.directions(PACKETS)[1]))], "one-direction", "client", INCOMPLETE),
     "a simple packet": ([WHOLE_NG + forms.simple_packet(NOISE[0][1])], "no-timestamps", "without a time", INCOMPLETE),
     "radio": ([WHOLE, pcap(NOISE[:1], link=127)], "unsupported-link", "link type 127", INCOMPLETE),
+    "a link type by name": ([WHOLE, pcap(NOISE[:1], link=239)], "unsupported-link", "239 (NFLOG)", INCOMPLETE),
+    "ATM in ERF": ([forms.erf(RECORDS) + forms.erf(NOISE[:1], kind=3)], "unsupported-link", "of type 3", INCOMPLETE),
+    "cut ERF": ([forms.erf(RECORDS)[:-10]], "cut-off-file", f"inside frame {len(RECORDS)}", PASS),
+    "damaged ERF": ([forms.erf(RECORDS) + bytes(64)], "unreadable-file", "no ERF record", INCOMPLETE),
     "altered copies": ([with_a_copy(flipped(RECORDS[ORDER][1], 90))], "conflicting-bytes", "differ", PASS),
     "a tagged copy": ([with_a_copy(forms.inserted("8100 0064", RECORDS[ORDER][1]))], "several-vlans", "VLANs", PASS),
     "a cut record": ([WHOLE[:-10]], "cut-off-file", f"inside frame {len(RECORDS)}", PASS),
@@ -181,7 +187,18 @@ NOTHING_TO_JUDGE = {
     "no packets": (pcap([]), "in 0 packets"),
     "an empty file": (b"", "it is empty"),
     "text": (b"Monday's capture", "not a pcap or pcapng"),
-    "xz": (b"\xfd7zXZ\0\0\0\0", "xz"),
+    "cut xz": (b"\xfd7zXZ\0\0\0\0", "ends early (xz)"),
+    "packed twice": (COMPRESSORS["gzip"](COMPRESSORS["xz"](WHOLE)), "compressed twice"),
+    "a UDP port": (pcap(NOISE), "(port 14310)"),
+    "an EtherType": (pcap([(NOON, forms.ethernet(0x88E5, bytes(99)))]), "EtherType 0x88e5 MACsec"),
+    "IPsec": (pcap([(NOON, forms.ipv4(50, bytes(99)))]), "An encrypted link or tunnel cannot be read"),
+    "PowerShell's redirect": (WHOLE.decode("cp437").encode("utf-16"), "UTF-16"),
+    "a redirect to UTF-8": (WHOLE.decode(errors="replace").encode("utf-8-sig"), "recoded as UTF-8"),
+    "tcpdump's text": (b"09:00:00.000173 IP 10.0.0.5.40001 > 10.0.0.9.9000: Flags [S], length 0\n" * 300, "tcpdump -w"),
+    "tcpdump's verbose text": (b"09:00:00.000173 IP (tos 0x0, ttl 64, id 0, proto TCP (6))\n", "tcpdump -w"),
+    "tcpdump's messages first": (b"tcpdump: listening on eth0, link-type EN10MB\n" + WHOLE, "2>&1"),
+    "tshark's text": ("    1   0.000000 10.0.0.5 → 10.0.0.9 TCP 60 40001 → 9000 [SYN]\n".encode(), "tshark -w"),
+    "snoop": (b"snoop\0\0\0\0\0\0\2\0\0\0\4", "editcap"),
     "tar": (tarred(WHOLE), "tar archive"),
     "cut zstd": (COMPRESSORS["zstd"](WHOLE)[:-50], "ends early"),
 }
@@ -193,6 +210,58 @@ def test_a_capture_without_ilink_3_says_what_it_holds(case, save, cli):
     result = cli("audit", save(data))
     assert (result.exit_code, result.stdout) == (UNUSABLE, "")
     assert words in result.stderr
+
+
+UNREAD = {
+    "UDP port 4711": partial(forms.vxlan, port=4711),
+    "EtherType 0x8909 (Cisco metadata)": partial(forms.inserted, "8909 0101 0001 0002"),
+    "IP protocol 97 (EtherIP)": lambda frame: forms.ipv4(97, b"\x30\0" + frame),
+}
+
+
+@pytest.mark.parametrize("cause", UNREAD)
+def test_ilink_3_in_an_unknown_wrapping_is_not_called_absent(cause, save):
+    with pytest.raises(InputError, match="no iLink 3 message could be read") as refusal:
+        audit(save(pcap(forms.wrapped(RECORDS, UNREAD[cause]))))
+    assert f"iLink 3 inside {cause}" in str(refusal.value)
+    (size,) = re.findall(r"editcap -L -C (\d+) -T rawip", str(refusal.value))
+    assert (
+        seen(save(pcap(forms.wrapped(RECORDS, lambda frame: UNREAD[cause](frame)[int(size) :]), forms.RAW_IP)))
+        == MESSAGES
+    )
+
+
+@pytest.mark.parametrize("cause", UNREAD)
+@pytest.mark.parametrize(
+    "unread", [lambda each: each.source[1] == 9000, lambda each: each is PACKETS[ORDER]], ids=["replies", "one"]
+)
+def test_packets_that_could_not_be_read_are_not_called_absent(unread, cause, save):
+    frames = [(each.time_ns, (UNREAD[cause] if unread(each) else bytes)(forms.frame_of(each))) for each in PACKETS]
+    result = audit(save(pcap(frames)))
+    words = " ".join(note.message for note in result.notes)
+    assert (result.verdict, errors(result), cause in words) == ("incomplete", [], True)
+    assert not re.search("capture (lacks|has no)", words)
+
+
+def test_an_icmp_error_that_quotes_a_message_hides_nothing(save):
+    assert audit(save(after_the_session(forms.ipv4(1, b"\3\4" + bytes(6) + RECORDS[ORDER][1][14:])))).notes == []
+
+
+def test_an_xz_dictionary_is_limited(save, monkeypatch):
+    monkeypatch.setattr(compression, "MAX_XZ_MEMORY", 100_000)
+    with pytest.raises(InputError, match="dictionary is above the limit"):
+        audit(save(COMPRESSORS["xz"](WHOLE)))
+
+
+def test_the_manual_knows_every_note():
+    blinding, harmless = (ROOT / "docs/captures.md").read_text(encoding="utf-8").split("These leave the verdict alone")
+    listed = {
+        kind: part is blinding
+        for part in (blinding, harmless)
+        for kind in re.findall(r"^\| `([a-z-]+)` \|", part, re.M)
+    }
+    assert listed == {name: kind.blinds for name, kind in NOTE_KINDS.items()}
+    assert all(kind.what for kind in NOTE_KINDS.values())
 
 
 @pytest.mark.parametrize("data", [WHOLE, WHOLE_NG], ids=["pcap", "pcapng"])

@@ -8,9 +8,19 @@ from operator import itemgetter, sub
 
 from ..notes import Notes
 from .batches import MAX_FLOWS, WIDEST, Batch, flows_of, is_widest, widened
-from .offsets import NOTABLE_NS, bounds_of, estimate, first_violation, follow, is_the_wrong_one, is_two_sided, shifted
+from .offsets import (
+    NOTABLE_NS,
+    bounds_of,
+    errors,
+    estimate,
+    first_violation,
+    follow,
+    is_the_wrong_one,
+    is_two_sided,
+    shifted,
+)
 from .packet import FILE, FLOW, PAYLOAD, SECOND, TIME, CaptureFile, Segment, place_of, reverse, source_address
-from .sighting import first_frame, stated_time
+from .sighting import first_frame
 from .sorting import MAX_DISORDER_NS
 
 _TAI_AHEAD_NS = 37 * SECOND
@@ -74,8 +84,11 @@ def align(heads: Iterable[tuple[CaptureFile, Batch]]) -> None:
             offsets[route] = offset
     for file, head in lone.items():
         offset = next((offsets[route] for each in head if (route := _route(each[FLOW])) in offsets), 0)
-        errors = (each[TIME] - stated for each in head if (stated := stated_time(each[PAYLOAD])))
-        if offset and file.start_ns is not None and not any(2 * abs(each) < abs(each + offset) for each in errors):
+        if (
+            offset
+            and file.start_ns is not None
+            and not any(2 * abs(each) < abs(each + offset) for each in errors(head))
+        ):
             file.shift_ns, file.start_ns = offset, shifted(file.start_ns, offset)
             file.remarks["clock-skew"] = f"it is stamped {_fault(head[0], offset)}, and its times were corrected"
 
@@ -169,7 +182,7 @@ class Clocks:
             route, packets = _route(segment[FLOW])[0], f"packets from {source_address(segment[FLOW])} are stamped"
             if not precise:
                 self._distrust(
-                    segment, route, f"{packets} by another clock, and nothing shows by just how much it errs"
+                    segment, route, f"{packets} by another clock, whose error changes or is not shown closely enough"
                 )
             elif not segment[FILE].untimed:
                 detail = f"{packets} {_fault(segment, offset)}, and their times were corrected"

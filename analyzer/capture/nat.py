@@ -33,6 +33,8 @@ from .sighting import first_frame
 MAX_DELAY_NS = 10 * SECOND
 _TELLING_BYTES = 26
 """The shortest message. Fewer may be a header that any two connections share."""
+_ANSWERED_BYTES = 256
+"""By this many, a side that says nothing is not waited for."""
 _COPIES_COMPARED = 8
 _CARRIED_OVER = -1
 
@@ -67,24 +69,32 @@ def _share_numbers(batch: Batch) -> bool:
     return len(set(map(_numbers, batch))) < len(set(map(_numbers_and_flow, batch)))
 
 
+_Pair = tuple[_Leg, _Leg]
+
+
+def _hosts(pair: _Pair) -> frozenset[bytes]:
+    return frozenset(min(leg.flow[:-4], leg.back.flow[:-4]) for leg in pair)
+
+
 class _Comparison:
     def __init__(self, batch: Batch) -> None:
         self.legs = _legs(batch)
         self.payloads: dict[_Leg, dict[int, list[bytes]]] = {}
-        self.agreed: Counter[tuple[_Leg, _Leg]] = Counter()
-        """The bytes that two legs have in common, by which of them had them first."""
+        self.leads: Counter[_Pair] = Counter()
+        """How many packets one leg had first, and another after it."""
+        self.common: Counter[_Pair] = Counter()
+        """Their bytes, as far as they were compared."""
         holders: dict[tuple[int, int, bytes], dict[_Leg, int]] = {}
         for each, leg in zip(batch, self.legs, strict=True):
-            if not (payload := each[PAYLOAD]) or each[FLAGS] & RST:
-                continue
-            copies = self.payloads.setdefault(leg, {}).setdefault(each[SEQ], [])
-            if len(copies) < _COPIES_COMPARED:
-                copies.append(payload)
+            if payload := b"" if each[FLAGS] & RST else each[PAYLOAD]:
+                copies = self.payloads.setdefault(leg, {}).setdefault(each[SEQ], [])
+                copies += [payload] * (len(copies) < _COPIES_COMPARED)
             earlier = holders.setdefault((each[SEQ], each[ACK], payload[:_TELLING_BYTES]), {})
             if leg not in earlier and len(earlier) < _COPIES_COMPARED:
                 for other, time_ns in earlier.items():
                     if abs(each[TIME] - time_ns) <= MAX_DELAY_NS and other.flow not in (leg.flow, leg.back.flow):
-                        self.agreed[other, leg] += min(len(payload), _TELLING_BYTES)
+                        self.leads[other, leg] += 1
+                        self.common[other, leg] += min(len(payload), _TELLING_BYTES)
                 earlier[leg] = each[TIME]
 
     def _differ(self, one: _Leg, other: _Leg) -> bool:
@@ -94,24 +104,28 @@ class _Comparison:
             for seq in ours.keys() & theirs.keys()
         )
 
-    def groups(self) -> list[list[_Leg]]:
-        """The legs that are copies of each other, each group once for its two directions."""
+    def _is_telling(self, pairs: tuple[_Pair, _Pair]) -> bool:
+        return sum(self.common[pair] + self.common[pair[::-1]] for pair in pairs) >= _TELLING_BYTES
+
+    def groups(self, translated: set[frozenset[bytes]]) -> list[list[_Leg]]:
+        """The legs that are copies of each other, each group once for its two directions.
+
+        Between hosts that are known to be `translated` into each other, the same numbers are enough.
+        """
+        both_ways = (((one, other), (one.back, other.back)) for one, other in self.leads)
+        alike = [pairs for pairs in both_ways if not any(self._differ(*pair) for pair in pairs)]
+        translated.update(_hosts(pairs[0]) for pairs in alike if self._is_telling(pairs))
         groups: dict[_Leg, list[_Leg]] = {}
-        for one, other in self.agreed:
-            pairs = (one, other), (one.back, other.back)
-            common = sum(self.agreed[pair] + self.agreed[pair[::-1]] for pair in pairs)
-            if common < _TELLING_BYTES or any(self._differ(*pair) for pair in pairs):
-                continue
-            for first, second in pairs:
+        for pairs in alike:
+            for first, second in pairs if _hosts(pairs[0]) in translated else ():
                 joined = list(dict.fromkeys(groups.get(first, [first]) + groups.get(second, [second])))
                 groups.update(dict.fromkeys(joined, joined))
-        return [
-            group for leg, group in groups.items() if leg == group[0] and min(group) < min(each.back for each in group)
-        ]
+        firsts = (group for leg, group in groups.items() if leg == group[0])
+        return [group for group in firsts if min(group) < min(leg.back for leg in group)]
 
     def origin(self, group: list[_Leg]) -> bytes | None:
-        """The flow as it left its sender, which is where packets show first; None if no bytes tell."""
-        leads = {leg: sum(self.agreed[leg, other] - self.agreed[other, leg] for other in group) for leg in group}
+        """The flow as it left its sender, which is where packets show first; None if no packet tells."""
+        leads = {leg: sum(self.leads[leg, other] - self.leads[other, leg] for other in group) for leg in group}
         return max(leads, key=leads.__getitem__).flow if any(leads.values()) else None
 
     def true_flow(self, group: list[_Leg]) -> bytes:
@@ -128,6 +142,7 @@ class Translations:
     def __init__(self, notes: Notes) -> None:
         self.notes = notes
         self._seen: set[bytes] = set()
+        self._translated: set[frozenset[bytes]] = set()
         self._names: dict[bytes, bytes] = {}
         """For each flow that has copies, the one that all of them go by."""
 
@@ -142,8 +157,13 @@ class Translations:
             flows = flows_of(batch)
             yield self._compared(batch) if _share_numbers(batch) or self._names.keys() & flows else batch
             if len(self._seen) > MAX_FLOWS:
-                self._seen, self._names = set(), dict(list(self._names.items())[-MAX_FLOWS // 2 :])
+                self._forget()
             self._seen |= flows
+
+    def _forget(self) -> None:
+        """A connection that goes on shows its copies again."""
+        self._seen, self._translated = set(), set()
+        self._names = dict(list(self._names.items())[-MAX_FLOWS // 2 :])
 
     def _awaits_bytes(self, batch: Batch) -> bool:
         """Whether a connection has begun whose copy, or whose first bytes to compare, may be yet to come."""
@@ -158,7 +178,7 @@ class Translations:
         for each, leg in zip(batch, _legs(batch), strict=True):
             sizes[leg] += _TELLING_BYTES if each[FLAGS] & RST else len(each[PAYLOAD])
         new = (leg for leg in sizes if leg.opening != _CARRIED_OVER or leg.flow not in self._seen)
-        return any(sizes[leg] < _TELLING_BYTES and not sizes[leg] + sizes[leg.back] > 8 * _TELLING_BYTES for leg in new)
+        return any(sizes[leg] < _TELLING_BYTES and sizes[leg.back] < _ANSWERED_BYTES for leg in new)
 
     def _renamed(self, batch: Batch) -> Batch:
         name = self._names.get
@@ -168,7 +188,7 @@ class Translations:
         comparison = _Comparison(batch)
         legs = dict.fromkeys(comparison.legs)
         names = {leg: self._names[leg.flow] for leg in legs if leg.opening == _CARRIED_OVER and leg.flow in self._names}
-        for group in comparison.groups():
+        for group in comparison.groups(self._translated):
             under_way = [
                 leg
                 for leg in group

@@ -13,6 +13,7 @@ from typing import NamedTuple
 from .packet import (
     ACK,
     ACKED,
+    FIN,
     FLAGS,
     FLOW,
     LATEST_NS,
@@ -32,11 +33,10 @@ NOTABLE_NS = SECOND // 10
 PRECISE_NS = SECOND // 2
 """The longest round trip by which a clock is corrected well enough for timers."""
 
-_BEYOND_RETRANSMISSION_NS = 10 * SECOND
+_BEYOND_RETRANSMISSION_NS = 3 * SECOND
 _VIOLATIONS_IN_A_ROW = 3
 """Fewer may be retransmissions whose originals the capture lacks."""
 _BOUNDS_JOINED = 256
-_VOTES = 15
 
 
 class Bound(NamedTuple):
@@ -60,7 +60,7 @@ def _acknowledged(senders: Sequence[Segment], receivers: Sequence[Segment]) -> I
     ends: dict[tuple[bytes, int], int] = {}
     acks: dict[tuple[bytes, int], int] = {}
     for position, each in sorted(enumerate(senders), key=lambda pair: pair[1][TIME]):
-        if span(each) > 1 or each[FLAGS] & SYN:  # A keep-alive repeats one byte long after its acknowledgement.
+        if span(each) > 1 or each[FLAGS] & (SYN | FIN):  # A keep-alive repeats one byte long after its acknowledgement.
             ends.setdefault((each[FLOW], (first_byte(each) + span(each)) & WRAP), position)
     for position, each in sorted(enumerate(receivers), key=lambda pair: pair[1][TIME]):
         if each[FLAGS] & ACKED:
@@ -85,20 +85,27 @@ def first_violation(bounds: Sequence[Bound]) -> Bound | None:
     for kind in ([each for each in bounds if (each.least == -inf) is upper] for upper in (True, False)):
         for violated, group in groupby(kind, lambda each: abs(each.missed_by(0)) > NOTABLE_NS):
             run = list(group)
-            is_all_there_is = len(run) == len(kind) and abs(run[0].missed_by(0)) > _BEYOND_RETRANSMISSION_NS
-            if violated and (len(run) >= _VIOLATIONS_IN_A_ROW or is_all_there_is):
+            if violated and (len(run) >= _VIOLATIONS_IN_A_ROW or abs(run[0].missed_by(0)) > _BEYOND_RETRANSMISSION_NS):
                 return run[0]
     return None
 
 
+def errors(segments: Sequence[Segment]) -> list[int]:
+    """How far packets are stamped ahead of the times that their messages state."""
+    return [each[TIME] - stated for each in segments if (stated := stated_time(each[PAYLOAD]))]
+
+
+def _agreement(segments: Sequence[Segment], move: int) -> tuple[int, bool]:
+    """How many messages speak for the move, and whether none speaks against it."""
+    found = errors(segments)
+    return sum(2 * abs(each + move) < abs(move) for each in found), not any(2 * abs(each) < abs(move) for each in found)
+
+
 def is_the_wrong_one(own: Sequence[Segment], other: Sequence[Segment], offset: int) -> bool:
     """Whether `own` is to move by `offset`, and not `other` the opposite way. The times in their messages decide."""
-    votes = []
-    for segments, move, sign in ((own, offset, 1), (other, -offset, -1)):
-        errors = [each[TIME] - stated for each in segments[-_VOTES:] if (stated := stated_time(each[PAYLOAD]))]
-        votes += [sign if abs(error + move) < abs(error) else -sign for error in errors]
-    if sum(votes):
-        return sum(votes) > 0
+    ours, theirs = _agreement(own, offset), _agreement(other, -offset)
+    if ours != theirs:
+        return ours > theirs
     was_never_set = abs(offset) > 365 * 86_400 * SECOND
     return (offset > 0) is was_never_set  # Otherwise the one that is ahead, as TAI is.
 
@@ -120,15 +127,14 @@ def estimate(bounds: Sequence[Bound], known: Sequence[int] = ()) -> tuple[int, b
 def follow(
     own: Sequence[Segment], bounds: Sequence[Bound], offset: int | None, known: Sequence[int]
 ) -> tuple[list[int], bool]:
-    """Each packet's offset, through drift and steps, and whether all are precise. `offset` is the one so far."""
+    """Each packet's offset, through drift and steps, and whether all are precise, as they are not around a step."""
     offset, precise = estimate(bounds, known) if offset is None else (offset, True)
     offsets: list[int] = []
     for index, bound in enumerate(bounds):
         offsets += [offset] * (bound.position + 1 - len(offsets))
         miss = bound.missed_by(offset)
         if abs(miss) > (PRECISE_NS if offset else NOTABLE_NS):
-            before, (offset, is_precise) = offset, estimate(bounds[index : index + _BOUNDS_JOINED], (0, *known))
-            precise &= is_precise
+            before, offset, precise = offset, estimate(bounds[index : index + _BOUNDS_JOINED], (0, *known))[0], False
             earlier = (bounds[at] for at in range(index - 1, max(index - _BOUNDS_JOINED, -1), -1))
             last_unmoved = next((each.position for each in earlier if each.missed_by(offset)), 0)
             step = _step(own, range(last_unmoved + 1, bound.position + 1), offset - before)

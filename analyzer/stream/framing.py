@@ -14,6 +14,7 @@ from ..message import Message, Shape
 from ..notes import Notes
 from .connection import RST, Connection, Stream
 from .lookahead import Lookahead
+from .misframing import FRAMING_SIZE, OPENING_SIZE, Misframed, misframed
 
 if TYPE_CHECKING:
     from ..state.link import Link
@@ -90,6 +91,13 @@ class Framer:
             if side.latest and (side.latest[TIME], side.latest[FRAME]) > (segment[TIME], segment[FRAME]):
                 completing = side.latest
         start, size = 0, len(payload)
+        if link is None and side.in_step and size >= OPENING_SIZE and (logon := misframed(payload)):
+            if logon.end > size:
+                side.buffer, side.latest = payload, completing
+                return
+            link, start, carried = self._misframed(stream, logon, payload, completing, at), logon.end, 0
+        elif link is None and side.in_step and size < OPENING_SIZE:
+            size = 0  # No frame is this short, and these bytes do not tell yet.
         while start + HEADER_SIZE <= size:
             if not side.in_step:
                 start, side.in_step = self._search(payload, start, wary=link is None)
@@ -102,8 +110,20 @@ class Framer:
                 start += 1
                 continue
             end = start + length
-            if end > size:
-                break
+            if end != size or start < carried:
+                is_doubtful = start < carried or (end < size and payload[end + 2 : end + 4] != _MARK)
+                if is_doubtful and link and side.from_client and (cut := self._next_frame_within(payload, start, end)):
+                    sent = side.latest if side.latest and cut <= carried else segment
+                    cut_short = Message(
+                        shape, payload[start:cut], link, True, sent, min(at, sent[TIME]), stream.next - size + cut
+                    )
+                    self._flawed(
+                        cut_short, side, f"its length is {length}, but the next frame begins after {cut - start} bytes"
+                    )
+                    start = cut
+                    continue
+                if end > size:
+                    break
             if link is None or (link.guessed and shape.from_client is not None):
                 link = self._recognise(stream, shape, payload[end:])
             message = Message(shape, payload[start:end], link, side.from_client, segment, at, stream.next - size + end)
@@ -115,8 +135,29 @@ class Framer:
                 side.after_fault = False
             self.tracker.message(message)
             start = end
-        if start < size:
+        if start < len(payload):
             side.buffer, side.latest = payload[start:], completing if start < carried else segment
+
+    def _next_frame_within(self, data: bytes, start: int, end: int) -> int | None:
+        """A frame that was cut short would otherwise take the start of the next for its last fields."""
+        found, is_frame = self._search(data[: end + HEADER_SIZE - 1], start + HEADER_SIZE, wary=False)
+        return found if is_frame else None
+
+    def _misframed(self, stream: Stream, logon: Misframed, data: bytes, segment: Segment, at: int) -> "Link":
+        shape = self.shapes[logon.key]
+        assert shape
+        link = self._recognise(stream, shape, b"")
+        framing = data[: logon.framing_size][-FRAMING_SIZE:].rjust(FRAMING_SIZE, b"\0")  # Fields keep their offsets.
+        raw, end = framing + data[logon.framing_size : logon.end], stream.next - len(data) + logon.end
+        self._flawed(
+            Message(shape, raw, link, stream.framing.from_client, segment, at, end), stream.framing, logon.fault
+        )
+        return link
+
+    def _flawed(self, message: Message, side: Side, error: str) -> None:
+        self._inspect(message, side)
+        message.error, message.surplus, side.after_fault = error, 0, True
+        self.tracker.message(message)
 
     def _inspect(self, message: Message, side: Side) -> None:
         shape, raw = message.shape, message.raw

@@ -26,7 +26,9 @@ def read(data):
     packer, step = data[:2].ljust(2, b"\0")
     file, count, last = CaptureFile("fuzz"), 0, 0
     try:
-        for time_ns, frame, *_ in read_packets(file, Trickle(PACKERS[packer % len(PACKERS)](data[2:]), step or 1 << 20)):
+        for time_ns, frame, *_ in read_packets(
+            file, Trickle(PACKERS[packer % len(PACKERS)](data[2:]), step or 1 << 20)
+        ):
             assert 0 <= time_ns <= LATEST_NS
             assert frame > last
             count, last = count + 1, frame

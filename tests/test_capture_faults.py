@@ -173,7 +173,9 @@ def test_rotated_files_of_each_direction_are_corrected_however_far_apart_their_p
     assert judged(path) == ("pass", FINDINGS, ["clock-skew"])
 
 
-@pytest.mark.parametrize("fault", ["sent stopped, as captured", "sent stopped, a file each", "both set after 5 s"])
+@pytest.mark.parametrize(
+    "fault", ["sent stopped, as captured", "sent stopped, a file each", "both set after 5 s", "both stopped"]
+)
 def test_no_timer_is_judged_by_a_clock_that_cannot_be_corrected(fault, save):
     path = save(CLOCK_FAULTS[fault](PACKETS))
     assert [each[:2] for each in seen(path)] == [each[:2] for each in MESSAGES]
@@ -187,6 +189,18 @@ def test_a_clock_that_steps_later_on_is_noticed(size, save, monkeypatch):
     stamped = restamped(busy(100), CLIENT, UNSTEADY_CLOCKS["TAI after 5 s"])
     verdict, findings, notes = judged(save([pcap(records(stamped))]))
     assert (verdict, findings, "clock-unusable" in notes) == ("incomplete", [], True)
+
+
+def test_a_clock_that_is_set_later_on_loses_no_packet(any_batches, save):
+    packets = busy(100)
+    path = save(CLOCK_FAULTS["received set after 5 s, as captured"](packets))
+    assert_nearly_as_scripted(path, scripted(packets))
+
+
+def test_another_hosts_clock_that_was_never_set_spoils_no_timer(save):
+    other = Script(start_ns=SECOND).session(name="XYZ", host="198.51.100.8")
+    other.logon()
+    assert judged(save([pcap(RECORDS), pcap(records(other.script.packets))])) == ("pass", FINDINGS, [])
 
 
 def test_appended_captures_too_far_out_of_order_judge_no_timer(save, monkeypatch):

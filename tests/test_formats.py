@@ -201,7 +201,7 @@ def test_blocks_without_a_packet_take_frame_numbers_as_in_wireshark(tmp_path):
 
 @needs_tshark
 def test_wireshark_reads_the_forms_that_these_tests_write(tmp_path):
-    beyond_wireshark = ("IPv6 offload", "ERSPAN III bare IP")
+    beyond_wireshark = ("IPv6 offload", "ERSPAN III bare IP", "VXLAN on Linux's port")
     wraps = [form for name, form in forms.WRAPS.items() if name not in beyond_wireshark]
     path = tmp_path / "forms.pcapng"
     interfaces = [forms.Interface(index, link) for index, (link, _) in enumerate(wraps)]
@@ -209,3 +209,13 @@ def test_wireshark_reads_the_forms_that_these_tests_write(tmp_path):
     blocks += [each.packet(HELLO.time_ns, wraps[each.index][1](HELLO.ethernet())) for each in interfaces]
     path.write_bytes(forms.section() + b"".join(blocks))
     assert list(tshark(path).values()) == [(HELLO.time_ns, HELLO.payload)] * len(wraps)
+
+
+@needs_tshark
+@pytest.mark.parametrize("name", [name for name in forms.ETHERNET_FILES if name.startswith("ERF")])
+def test_erf_has_wiresharks_frame_numbers_and_times(name, tmp_path):
+    path = tmp_path / "hello.erf"
+    path.write_bytes(forms.ETHERNET_FILES[name](forms.records([HELLO] * 3)))
+    theirs = {frame: each for frame, each in tshark(path).items() if each[1]}
+    assert list(theirs.values()) == [(HELLO.time_ns, HELLO.payload)] * 3
+    assert list(payloads(path)) == list(theirs)

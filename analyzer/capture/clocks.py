@@ -1,7 +1,7 @@
 """Putting both directions on one clock, where a network card or a tap has stamped one of them by another."""
 
 from bisect import bisect_right
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from operator import itemgetter, sub
@@ -9,6 +9,7 @@ from operator import itemgetter, sub
 from ..notes import Notes
 from .batches import MAX_FLOWS, WIDEST, Batch, flows_of, is_widest, widened
 from .offsets import (
+    NEVER_SET_BEFORE_NS,
     NOTABLE_NS,
     bounds_of,
     errors,
@@ -24,9 +25,12 @@ from .sighting import first_frame
 from .sorting import MAX_DISORDER_NS
 
 _TAI_AHEAD_NS = 37 * SECOND
-_NEVER_SET_BEFORE_NS = 1_262_304_000 * SECOND
-"""2010, long before iLink 3. Clocks start in 1970, 1980 or 2000."""
 _OFFSETS_KEPT = 8
+_FILES_COMPARED = 4
+_PACKETS_KEPT = 16
+"""Of each file, to tell whether its clock is still wrong, or stands still."""
+
+_STILL = "its clock stands still"
 
 _time = itemgetter(TIME)
 
@@ -63,27 +67,36 @@ def _has_ilink(segments: Batch) -> bool:
 
 
 def _fault(segment: Segment, offset: int) -> str:
-    if shifted(segment[TIME], offset) > _NEVER_SET_BEFORE_NS > segment[TIME]:
+    if shifted(segment[TIME], offset) > NEVER_SET_BEFORE_NS > segment[TIME]:
         return "by a clock that was never set"
     amount = f"{abs(offset) / SECOND:.1f} s {'ahead of' if offset < 0 else 'behind'} the other direction"
     return amount + ", as TAI is of UTC" * (abs(offset + _TAI_AHEAD_NS) < NOTABLE_NS)
 
 
+def _stands_still(segments: Batch) -> bool:
+    return len(segments) >= _PACKETS_KEPT and segments[0][TIME] == segments[-1][TIME] < NEVER_SET_BEFORE_NS
+
+
 def align(heads: Iterable[tuple[CaptureFile, Batch]]) -> None:
-    """Shifts files that hold one direction, by their first packets, so that they can be merged with the other's."""
-    lone: dict[CaptureFile, Batch] = {}
+    """Shifts files that hold one direction, so that they can be merged with the other's. They come by their times."""
+    lone: dict[CaptureFile, tuple[set[Route], Batch]] = {}
+    pool: Batch = []
+    pooled: Counter[Route] = Counter()
     for file, head in heads:
         routes = set(map(_route, flows_of(head)))
         if _has_ilink(head) and not any(route[::-1] in routes for route in routes):
-            lone[file] = head
-    pool = [segment for head in lone.values() for segment in head]
+            lone[file] = routes, head[:_PACKETS_KEPT]
+            pooled.update(routes)
+            pool += head if min(pooled[route] for route in routes) <= _FILES_COMPARED else ()
     packets, offsets = _by_route(pool, set(map(_route, flows_of(pool)))), {}
     for route in _wrong_routes(packets):
         offset, precise = estimate(bounds_of(packets[route], packets[route[::-1]]))
         if precise and abs(offset) > NOTABLE_NS:
             offsets[route] = offset
-    for file, head in lone.items():
-        offset = next((offsets[route] for each in head if (route := _route(each[FLOW])) in offsets), 0)
+    for file, (routes, head) in lone.items():
+        if _stands_still(head):
+            file.untimed, file.remarks["clock-unusable"] = True, _STILL
+        offset = next((offsets[route] for route in sorted(routes) if route in offsets), 0)
         if (
             offset
             and file.start_ns is not None
@@ -103,7 +116,8 @@ class Clocks:
         self._offsets: dict[Route, int] = {}
         self._known: deque[int] = deque(maxlen=_OFFSETS_KEPT)
         self._told: set[tuple[str, CaptureFile, bytes]] = set()
-        self._latest = 0
+        self._unset: set[bytes] = set()
+        """The routes that have carried iLink 3 by a clock that was never set."""
 
     def corrected(self, batches: Iterator[Batch]) -> Iterator[Batch]:
         held: Batch = []
@@ -149,7 +163,8 @@ class Clocks:
             if len(self._flows) > MAX_FLOWS:
                 self._flows, self._routes = set(), set()
             self._flows |= flows
-        self._watch_for_setting(batch)
+        if self._unset or min(times) < NEVER_SET_BEFORE_NS:
+            self._watch_unset(batch)
         return batch
 
     def _correct_routes(self, batch: Batch, packets: dict[Route, Batch]) -> Batch:
@@ -177,7 +192,8 @@ class Clocks:
         ]
 
     def _tell(self, own: Batch, offsets: list[int], precise: bool) -> None:
-        firsts = {each[FILE]: (each, offset) for each, offset in zip(own[::-1], offsets[::-1], strict=True) if offset}
+        backwards = zip(own[::-1], offsets[::-1], strict=True)
+        firsts = {each[FILE]: (each, offset) for each, offset in backwards if offset or not precise}
         for segment, offset in firsts.values():
             route, packets = _route(segment[FLOW])[0], f"packets from {source_address(segment[FLOW])} are stamped"
             if not precise:
@@ -188,17 +204,19 @@ class Clocks:
                 detail = f"{packets} {_fault(segment, offset)}, and their times were corrected"
                 self._note("clock-skew", (shifted(segment[TIME], offset), *segment[1:]), route, detail)
 
-    def _watch_for_setting(self, batch: Batch) -> None:
+    def _watch_unset(self, batch: Batch) -> None:
         """A clock that is set while the capture runs puts decades between two heartbeats."""
-        before, self._latest = self._latest or batch[0][TIME], batch[-1][TIME]
-        if min(before, batch[0][TIME]) < _NEVER_SET_BEFORE_NS < self._latest:
-            unset = [each for each in batch if each[TIME] < _NEVER_SET_BEFORE_NS]
-            if before < _NEVER_SET_BEFORE_NS and (not unset or _has_ilink(unset)):
-                first = next(each for each in batch if each[TIME] >= _NEVER_SET_BEFORE_NS)
-                self._distrust(first, b"", "its clock was set only while the capture ran")
+        unset = [each for each in batch if each[TIME] < NEVER_SET_BEFORE_NS and first_frame(each[PAYLOAD]) is not None]
+        if _stands_still(unset):
+            self._distrust(unset[0], b"", _STILL)
+        self._unset |= {half for flow in flows_of(unset) for half in _route(flow)}
+        later = (each for each in batch if each[TIME] >= NEVER_SET_BEFORE_NS and _route(each[FLOW])[0] in self._unset)
+        if first := next(later, None):
+            self._distrust(first, b"", "its clock was set only while the capture ran")
+            self._unset.clear()
 
     def _distrust(self, segment: Segment, route: bytes, detail: str) -> None:
-        if "no-timestamps" not in segment[FILE].remarks:
+        if segment[FILE].remarks.keys().isdisjoint(("no-timestamps", "clock-unusable")):
             segment[FILE].untimed = True
             self._note("clock-unusable", segment, route, detail)
 

@@ -32,7 +32,10 @@ from .sighting import stated_time
 NOTABLE_NS = SECOND // 10
 PRECISE_NS = SECOND // 2
 """The longest round trip by which a clock is corrected well enough for timers."""
+NEVER_SET_BEFORE_NS = 1_262_304_000 * SECOND
+"""2010, long before iLink 3. Clocks start in 1970, 1980 or 2000."""
 
+_DECADE_NS = 3653 * 86_400 * SECOND
 _BEYOND_RETRANSMISSION_NS = 3 * SECOND
 _VIOLATIONS_IN_A_ROW = 3
 """Fewer may be retransmissions whose originals the capture lacks."""
@@ -52,6 +55,8 @@ class Bound(NamedTuple):
 
 
 def shifted(time_ns: int, offset: int) -> int:
+    if offset > _DECADE_NS and time_ns > NEVER_SET_BEFORE_NS:  # The clock has been set since.
+        return time_ns
     return min(max(time_ns + offset, 0), LATEST_NS)
 
 
@@ -106,7 +111,7 @@ def is_the_wrong_one(own: Sequence[Segment], other: Sequence[Segment], offset: i
     ours, theirs = _agreement(own, offset), _agreement(other, -offset)
     if ours != theirs:
         return ours > theirs
-    was_never_set = abs(offset) > 365 * 86_400 * SECOND
+    was_never_set = abs(offset) > _DECADE_NS
     return (offset > 0) is was_never_set  # Otherwise the one that is ahead, as TAI is.
 
 

@@ -7,8 +7,8 @@ from itertools import islice
 from .packet import MAX_RECORD_BYTES, SECOND, CaptureFile, CutOff, Damage, Part, extended
 
 _FILE_HEADER_SIZE = 24
-_SIGNATURE_SIZE = 8
-"""The magic number and the version."""
+_SIGNATURE_SIZE = 6
+"""The magic number and the major version. Without its final zeros, it is far quicker to search for."""
 _LINK_TYPE_BITS = 0xFFFF
 _MICROSECOND = 1000
 _RECORDS_TO_TRUST_THE_UNIT = 4096
@@ -63,7 +63,7 @@ def read_pcap(file: CaptureFile, buffer: bytes, chunks: Iterator[bytes]) -> Part
     buffer = extended(buffer, _FILE_HEADER_SIZE, chunks)
     if len(buffer) < _FILE_HEADER_SIZE:
         raise CutOff("the file ends inside its header")
-    signature, (order, tick_ns, header_size) = buffer[:_SIGNATURE_SIZE], MAGICS[buffer[:4]]
+    signature, (order, tick_ns, header_size) = buffer[:_SIGNATURE_SIZE].rstrip(b"\0"), MAGICS[buffer[:4]]
     link_type = struct.unpack_from(order + "I", buffer, 20)[0] & _LINK_TYPE_BITS
     records = _Records(order, header_size)
     unpack, at, time_ns = records.unpack, _FILE_HEADER_SIZE, 0

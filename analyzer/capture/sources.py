@@ -81,6 +81,10 @@ def is_capture(path: str) -> bool:
     return True
 
 
+def _start(file: CaptureFile) -> int:
+    return LATEST_NS if file.start_ns is None else file.start_ns
+
+
 def _head(file: CaptureFile) -> list[Segment]:
     scratch = Notes()
     return list(Layers(scratch).segments(islice(Sources([], scratch).read(replace(file)), _PACKETS_SURVEYED)))
@@ -102,8 +106,8 @@ def discover(paths: Iterable[str], notes: Notes) -> list[CaptureFile]:
                 kind = "skipped-file"
             notes.add(kind, path, str(damage))
     if len(files) > 1:
-        align((file, _head(file)) for file in files if not file.opened)
-    return sorted(files, key=lambda file: LATEST_NS if file.start_ns is None else file.start_ns)
+        align((file, _head(file)) for file in sorted(files, key=_start) if not file.opened)
+    return sorted(files, key=_start)
 
 
 class Sources:

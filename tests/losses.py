@@ -85,9 +85,10 @@ def blame_when_whole(source):
     return found | audited if found & audited else found
 
 
-def unjust_blame(source, packets):
-    """What the loss adds to the blame, but for what no reader could avoid: see "A missing connection" in the docs."""
-    found = blame(source, packets) - blame_when_whole(source)
+def unjust(source, packets, found):
+    """Leaves out the blame that no reader could avoid: see "A missing connection" in the docs."""
+    if not found:
+        return found
     kept, opened = {connection_of(packet) for packet in packets}, {}
     for packet in source.play():
         opened.setdefault(connection_of(packet), packet.time_ns)
@@ -98,3 +99,8 @@ def unjust_blame(source, packets):
         failed_by_it = any(id == "gap-not-recovered" for _, id in found)
         found = {(how, id) for how, id in found if id != "gap-not-recovered" and (id in RULES or not failed_by_it)}
     return found
+
+
+def unjust_blame(source, packets):
+    """What a loss adds to the blame."""
+    return unjust(source, packets, blame(source, packets) - blame_when_whole(source))

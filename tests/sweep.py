@@ -1,6 +1,6 @@
 """The whole loss sweep: which losses it has, and a quick way to tell that one of them is harmless.
 
-`blame` runs three commands, which takes some 40 ms. `Screen` makes one pass for all three, keeps what it has compiled,
+`blame` runs three commands, one after another. `Screen` makes one pass for all three, keeps what it has compiled,
 and searches only the tests that can fail without an error. What it suspects is then put to `unjust_blame`.
 """
 
@@ -54,7 +54,7 @@ def every_loss(packets):
 
     kinds = runs(whole, RUN_LENGTHS), runs(sides, ONE_SIDED_RUN_LENGTHS), ends([*whole, *connections, *sides])
     found = losses(packets, [lambda _, kind=kind: kind for kind in kinds])
-    return sorted((lost for lost in found if 0 < len(lost) < len(packets)), key=len)
+    return [lost for lost in found if 0 < len(lost) < len(packets)]
 
 
 _SHAPES = {}
@@ -134,14 +134,13 @@ def screened(source):
         yield Screen(source, folder, options["profile"])
 
 
-def sweep(source, share=slice(None)):
-    """How many losses were tried, and for each unjust blame the smallest loss that draws it."""
+def sweep(source, chosen):
+    """For each unjust blame, the smallest of these losses that draws it."""
     packets, smallest = source.play(), {}
-    chosen = every_loss(packets)[share]
     with screened(source) as screen:
-        for lost in chosen:
+        for lost in sorted(chosen, key=len):
             kept = without(packets, lost)
             if unjust(source, kept, screen.blame(lost) - screen.usual) - smallest.keys():
                 for blame in unjust_blame(source, kept):
                     smallest.setdefault(blame, sorted(lost))
-    return len(chosen), smallest
+    return smallest

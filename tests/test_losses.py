@@ -1,6 +1,4 @@
-"""Losses near the ends of connections, which random dropping seldom hits, and the one loss that cannot be seen."""
-
-from random import Random
+"""The quick form of the loss sweep, and the one loss that cannot be seen."""
 
 import pytest
 
@@ -10,11 +8,12 @@ from samples.session import BACKUP, PRIMARY
 from samples.wire import CLIENT, EXCHANGE, SECOND, Packet
 
 from .lives import Forgetful, lived
-from .losses import blame, cuts, grouped, losses, unjust_blame, without
+from .losses import blame, grouped, without
 from .rule_cases.moves import OTHER_BACKUP, OTHER_SEGMENT, gap, logged_on, lost, miss, trading, working
-from .sources import CORRECT, lives
+from .sources import CORRECT, FAULTY, lives
 from .support import errors, outcome, write
-from .traffic import by_time, connection_of
+from .sweep import every_loss, screened, sweep
+from .traffic import by_time
 
 SEVERAL_CONNECTIONS = (
     "failover_with_same_uuid:pre-registered",
@@ -26,21 +25,32 @@ SEVERAL_CONNECTIONS = (
     "reaches_the_backup_a_moment_before_its_promotion",
 )
 SOURCES = [source for family in CORRECT for source in family if source.name.endswith(SEVERAL_CONNECTIONS)]
-
-
-def ends_of_connections(packets):
-    """Each connection without its head, without its tail, and with just one of the two."""
-    for group in grouped(packets, connection_of):
-        for size in (1, 3, 4, 5, 7):
-            yield from (group[:size], group[-size:], group[size:], group[:-size])
+WRONG_FAILOVERS = [source for source in FAULTY[0] if "cgw/failover-rebind" in source.tests]
 
 
 @pytest.mark.parametrize("source", SOURCES + lives(range(6)), ids=repr)
-def test_a_correct_client_is_not_blamed_for_the_lost_end_of_a_connection(source):
+def test_a_correct_client_is_not_blamed_in_a_part_of_the_sweep(source):
+    assert sweep(source, every_loss(source.play())[::7]) == {}
+
+
+def test_the_sweep_has_each_packet_and_the_heads_and_tails_of_each_side():
+    packets = SOURCES[0].play()
+    every = set(every_loss(packets))
+    assert {frozenset([index]) for index in range(len(packets))} <= every
+    for side in grouped(packets, lambda packet: (packet.source, packet.target)):
+        assert {frozenset(part) for at in range(1, len(side)) for part in (side[:at], side[at:])} <= every
+
+
+@pytest.mark.parametrize("source", [*FAULTY[0][::40], *FAULTY[1][::40], *WRONG_FAILOVERS], ids=repr)
+def test_the_sweeps_screen_sees_whatever_the_commands_blame(source):
+    """Where the audit has an error, that is enough to bring the loss to light."""
     packets = source.play()
-    every = losses(packets, (ends_of_connections, cuts))
-    for loss in Random(0).sample(every, min(len(every), 25)):
-        assert unjust_blame(source, without(packets, loss)) == set(), sorted(loss)
+    lost = {len(packets) - 1}
+    expected = blame(source, without(packets, lost))
+    with screened(source) as screen:
+        found = screen.blame(lost)
+    errors = {(how, id) for how, id in expected if how == "audit"}
+    assert (errors or expected) <= found
 
 
 def test_every_chosen_source_exists():

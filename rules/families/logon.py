@@ -109,7 +109,8 @@ LOGON_ORDER = family.rule(
     "logon-order",
     ERROR,
     what="The client sends a message that its logon has not got far enough for, repeats a logon step that has "
-    "succeeded or has only just been sent, or takes more than 60 seconds to establish.",
+    "succeeded, on the same connection or a second one, or takes more than 60 seconds to establish. Repeating a "
+    "request at once, or a second connection that CME puts up with, is a warning.",
     why="The order is Negotiate, its response, Establish, its acknowledgement, and only then anything else. "
     "CME terminates a connection that departs from it.",
     fix="Wait for each answer before sending the next message, and hold orders until the EstablishmentAck.",
@@ -127,7 +128,7 @@ _OUT_OF_TURN = {
 
 
 def _repeats_at_once(message: Message) -> bool:
-    """A logon request on the heels of the same one, which is still unanswered and was not held up by TCP."""
+    """A logon request on the heels of an unanswered one. If CME minds, its Terminate is the error."""
     link, first = message.link, message.link.logon
     return (
         first is not None
@@ -148,7 +149,7 @@ def _logon_in_turn(judge: Judge, message: Message) -> None:
         judge.report(LOGON_ORDER, message, expected, message.name, link.logon)
     elif link.phase in (Phase.NEGOTIATING, Phase.ESTABLISHING) and _repeats_at_once(message):
         expected = f"a wait for the answer to {message.name}"
-        judge.report(LOGON_ORDER, message, expected, "another at once", link.logon, topic="pending")
+        judge.report(LOGON_ORDER, message, expected, "another at once", link.logon, topic="pending", severity=WARNING)
     elif link.phase is Phase.NEGOTIATED and link.logon_reply:
         waited = link.elapsed(link.logon_reply, message)
         if waited > ESTABLISH_WITHIN_NS + link.tolerance:
@@ -161,6 +162,30 @@ def _logged_on_first(judge: Judge, message: Message) -> None:
     link = message.link
     if message.from_client and link.phase in _NOT_YET_ESTABLISHED and link.two_sided:
         judge.report(LOGON_ORDER, message, "an EstablishmentAck first", f"{message.name} before it", topic="early")
+
+
+_ONE_CONNECTION = "one connection to a gateway at a time"
+_ALREADY_LOGGED_ON = 4, 6
+
+
+def _rival(now: Message) -> Message | None:
+    """The EstablishmentAck of another connection of this session, to this gateway, that is still in use."""
+    link = now.link
+    for other in link.session.unfinished_besides(link):
+        in_use = other.live and other.last_client and not other.outlasts(1, other.last_client, now)
+        if in_use and other.established and other.gateway == link.gateway:
+            return other.established
+    return None
+
+
+@family.before("sequence")
+def _two_connections(judge: Judge, beat: Message) -> None:
+    """CME's heartbeat shows that a connection is still up, although a later one has logged on."""
+    first = beat.link.established
+    if beat.from_client or beat.link.backup or first is None or len(beat.link.session.links) < 2:
+        return
+    if (second := _rival(beat)) and second.serial > first.serial:
+        judge.report(LOGON_ORDER, second, _ONE_CONNECTION, "two logged on", first, beat, topic="two", severity=WARNING)
 
 
 LOGON_REFUSED = family.rule(
@@ -269,6 +294,10 @@ def _terminated(judge: Judge, message: Message) -> None:
     ):
         actual, doubtful = f"{actual}, although the client had sent {seconds(message.at - last.at)} before", True
     refuses_logon = link.logon is not None and link.logon_reply is message
+    if refuses_logon and link.logon and code in _ALREADY_LOGGED_ON and (first := _rival(message)):
+        actual, advice = f"{link.logon.name} on a second one, and {actual}", advice_for(message.kind, code)
+        judge.report(LOGON_ORDER, link.logon, _ONE_CONNECTION, actual, message, first, topic="two", advice=advice)
+        return
     rule, expected = (
         (LOGON_REFUSED, "an accepted logon") if refuses_logon else (TERMINATED_BY_EXCHANGE, "a session that stays up")
     )

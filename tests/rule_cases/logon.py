@@ -926,7 +926,7 @@ def sends_its_number_on_the_standby(script):
     return standby(trading(script)).sequence().frame
 
 
-@trips("logon-order")
+@trips("logon-order", severity="warning")
 def repeats_its_establish_at_once_and_is_accepted(script):
     client = negotiated(script)
     client.establish()
@@ -935,11 +935,41 @@ def repeats_its_establish_at_once_and_is_accepted(script):
     return again.frame
 
 
-@trips("logon-order")
+@trips("logon-order", severity="warning")
 def repeats_its_negotiate_at_once_with_another_uuid(script):
     client = script.session()
     client.negotiate()
     return client.negotiate().frame
+
+
+@trips("logon-refused")
+def repeats_its_establish_at_once_and_is_terminated(script):
+    client = negotiated(script)
+    client.establish()
+    client.establish()
+    return throw_out(client, 7).frame
+
+
+def second_connection(script):
+    first, second = trading(script), script.session()
+    second.uuid, second.next_seq, second.published = first.uuid, first.next_seq, first.published
+    return first, second, second.establish()
+
+
+@trips("logon-order")
+def establishes_a_live_session_on_a_second_connection_and_is_refused(script):
+    first, second, request = second_connection(script)
+    throw_out(second, 6)
+    working(first)
+    return request.frame
+
+
+@trips("logon-order", severity="warning")
+def keeps_two_connections_up_on_a_gateway_that_allows_it(script):
+    first, second, _ = second_connection(script)
+    accepted = second.established()
+    first.idle(29)
+    return accepted.frame
 
 
 @spares("logon-order")

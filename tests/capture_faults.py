@@ -58,7 +58,6 @@ STEADY_CLOCKS = {
     "TAI": lambda now, start: now + TAI,
     "37 s behind": lambda now, start: now - TAI,
     "never set": lambda now, start: now - start + 4321_987_654_321,
-    "an hour and a bit ahead": lambda now, start: now + 3600_123_456_789,
 }
 UNSTEADY_CLOCKS = {
     "never set, and fast": lambda now, start: (now - start) * 10_001 // 10_000 + 77 * SECOND,

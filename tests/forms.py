@@ -205,7 +205,7 @@ ETHERNET_WRAPS = {
     "GENEVE with IPv6": lambda frame: geneve("0000 86dd 00002a00", as_ipv6(frame)[14:]),
     "VN-Tag": partial(inserted, "8926 8001 0000"),
     "VN-Tag and VLAN": partial(inserted, "8926 0000 0005 8100 0064"),
-    "FabricPath": lambda frame: ethernet(0x8903, bytes.fromhex("0060") + inserted("8100 0064", frame)),
+    "FabricPath": lambda frame: ethernet(0x8903, bytes.fromhex("0060") + inserted("8100 0064", frame) + bytes(4)),
     "IP in IP": lambda frame: ipv4(4, frame[14:]),
     "padding and FCS": lambda frame: frame.ljust(60, b"\0") + b"\xfe\xca\xfe\xca",
     "FCS on some frames": lambda frame: frame + b"\x01\x02\x03\x04" * (len(frame) % 2),

@@ -29,7 +29,7 @@ from .capture_faults import (
 )
 from .capture_sweep import FORMS, blame_under, changes_in
 from .forms import SECOND, pcap, records
-from .sources import CORRECT
+from .sources import CORRECT, lives
 from .support import errors
 from .test_capture_forms import FINDINGS, MESSAGES, PACKETS, RECORDS, judged, scripted, seen
 
@@ -246,6 +246,11 @@ def test_an_extract_is_a_plain_capture_of_the_same_messages(form, save, tmp_path
     path, output = save((FORMS | CLOCK_FAULTS)[form](PACKETS)), tmp_path / "extract.pcap"
     extract(path, output, keep_credentials=True)
     assert (seen(output), judged(output)) == (seen(path), ("pass", FINDINGS, []))
+
+
+@pytest.mark.parametrize("side", ["sent", "received"])
+def test_a_file_whose_clock_stands_still_does_not_shuffle_the_connections(side):
+    assert blame_under(lives([11])[0], f"{side} stopped, a file each") == set()
 
 
 def some_sources(seed):

@@ -37,6 +37,16 @@ def test_a_frame_that_is_cut_short_does_not_swallow_the_next(first, lacking, tog
     assert findings(path) == [("frame-malformed", 1)]
 
 
+@pytest.mark.parametrize("kept", range(1, 13))
+def test_a_frame_that_is_cut_inside_its_header_is_one_finding(kept, tmp_path):
+    client = Script().session()
+    client.logon()
+    client.transmit(CLIENT, unsent(client, client.order)[:kept])
+    client.order()
+    client.order()
+    assert findings(client.script.write(tmp_path / "cut.pcap")) == [("frame-malformed", 1)]
+
+
 def test_a_cut_frame_shows_although_only_a_heartbeat_follows(tmp_path):
     client = Script().session()
     client.logon()

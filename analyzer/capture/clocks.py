@@ -27,6 +27,7 @@ from .sorting import MAX_DISORDER_NS
 _TAI_AHEAD_NS = 37 * SECOND
 _OFFSETS_KEPT = 8
 _FILES_COMPARED = 4
+_FEWEST_STILL = 4
 _PACKETS_KEPT = 16
 """Of each file, to tell whether its clock is still wrong, or stands still."""
 
@@ -74,7 +75,7 @@ def _fault(segment: Segment, offset: int) -> str:
 
 
 def _stands_still(segments: Batch) -> bool:
-    return len(segments) >= _PACKETS_KEPT and segments[0][TIME] == segments[-1][TIME] < NEVER_SET_BEFORE_NS
+    return len(segments) >= _FEWEST_STILL and segments[0][TIME] == segments[-1][TIME] < NEVER_SET_BEFORE_NS
 
 
 def align(heads: Iterable[tuple[CaptureFile, Batch]]) -> None:
@@ -96,6 +97,7 @@ def align(heads: Iterable[tuple[CaptureFile, Batch]]) -> None:
     for file, (routes, head) in lone.items():
         if _stands_still(head):
             file.untimed, file.remarks["clock-unusable"] = True, _STILL
+            continue
         offset = next((offsets[route] for route in sorted(routes) if route in offsets), 0)
         if (
             offset

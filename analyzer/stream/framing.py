@@ -114,12 +114,8 @@ class Framer:
                 is_doubtful = start < carried or (end < size and payload[end + 2 : end + 4] != _MARK)
                 if is_doubtful and link and side.from_client and (cut := self._next_frame_within(payload, start, end)):
                     sent = side.latest if side.latest and cut <= carried else segment
-                    cut_short = Message(
-                        shape, payload[start:cut], link, True, sent, min(at, sent[TIME]), stream.next - size + cut
-                    )
-                    self._flawed(
-                        cut_short, side, f"its length is {length}, but the next frame begins after {cut - start} bytes"
-                    )
+                    raw, sent_at = payload[start:cut], min(at, sent[TIME])
+                    self._cut_short(Message(shape, raw, link, True, sent, sent_at, stream.next - size + cut), side)
                     start = cut
                     continue
                 if end > size:
@@ -140,8 +136,16 @@ class Framer:
 
     def _next_frame_within(self, data: bytes, start: int, end: int) -> int | None:
         """A frame that was cut short would otherwise take the start of the next for its last fields."""
-        found, is_frame = self._search(data[: end + HEADER_SIZE - 1], start + HEADER_SIZE, wary=False)
+        found, is_frame = self._search(data[: end + HEADER_SIZE - 1], start + FRAMING_SIZE, wary=False)
         return found if is_frame else None
+
+    def _cut_short(self, message: Message, side: Side) -> None:
+        size, length = len(message.raw), int.from_bytes(message.raw[:2], "little")
+        error = f"its length is {length}, but the next frame begins after {size} bytes"
+        if size < HEADER_SIZE:
+            self.tracker.junk(message.link, True, message.segment, error)
+        else:
+            self._flawed(message, side, error)
 
     def _misframed(self, stream: Stream, logon: Misframed, data: bytes, segment: Segment, at: int) -> "Link":
         shape = self.shapes[logon.key]

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from functools import partial
 from itertools import chain
 
 from ..sbe.catalog import Catalog
@@ -9,6 +10,7 @@ from ..sbe.inputs import InputError
 from .capture.batches import batched
 from .capture.clocks import Clocks
 from .capture.layers import Layers
+from .capture.live import LiveSegments
 from .capture.nat import Translations
 from .capture.packet import Packet, Segment
 from .capture.sorting import in_time_order
@@ -32,9 +34,9 @@ class Segmenter:
         self._clocks = Clocks(notes)
         self._translations = Translations(notes)
 
-    def segments(self, packets: Iterable[Packet]) -> Iterator[Segment]:
+    def segments(self, packets: Iterable[Packet], goes_on: bool = False) -> Iterator[Segment]:
         """Holds nothing back once the packets run out, and may then be given the next ones."""
-        batches = self._clocks.corrected(batched(self.layers.segments(packets)))
+        batches = self._clocks.corrected(batched(self.layers.segments(packets, goes_on)))
         return chain.from_iterable(self._translations.undone(in_time_order(batches)))
 
 
@@ -52,14 +54,25 @@ class Analysis:
         self.sources = sources
         self.notes = notes = sources.notes
         self.segmenter = Segmenter(notes)
-        ahead = Lookahead(self.segmenter.segments(sources.packets()))
+        is_live, packets = any(file.opened and not file.size for file in sources.files), sources.packets()
+        self.live = LiveSegments(packets, partial(self.segmenter.segments, goes_on=True)) if is_live else None
+        ahead = Lookahead(self.live or self.segmenter.segments(packets))
         self.tracker = Tracker(observer, notes, settings, footprint)
         self.framer = Framer(catalog, ahead, self.tracker, notes)
         self._reassembler = Reassembler(ahead, self.framer, notes)
 
     def run(self) -> Iterator[None]:
-        """Pauses after every few thousand packets."""
-        return self._reassembler.run()
+        """Pauses after every few thousand packets, and before it waits for a pipe."""
+        if self.live is None:
+            yield from self._reassembler.run()
+            return
+        with self.live:
+            yield from self._reassembler.run()
+        self.segmenter.layers.fragments.finish()
+        for file in self.sources.files if not self.live.ended else ():
+            if file.opened and file.sha256 is None:
+                for kind, detail in {**file.remarks, "interrupted": "it was still open when reading stopped"}.items():
+                    self.notes.add(kind, file.path, detail)
 
     @property
     def contents(self) -> dict[str, int]:

@@ -7,6 +7,7 @@ from typing import NamedTuple, TypeVar
 
 from .capture.packet import SECOND
 from .codes import CODE_FIELDS, UNLISTED
+from .key_ids import KeyIds
 from .message import Event, Message, Moment
 from .notes import Place
 from .state.link import Link
@@ -179,7 +180,8 @@ class Summarizer(Observer):
     def _session_layer(self, tally: _Tally, message: Message) -> None:
         summary, kind = tally.summary, message.kind
         if kind == "establish":
-            name, version, vendor = (message[f"TradingSystem{part}"] or "" for part in ("Name", "Version", "Vendor"))
+            logon = KeyIds([message["AccessKeyID"] or ""]).masked_message(message)
+            name, version, vendor = (logon[f"TradingSystem{part}"] or "" for part in ("Name", "Version", "Vendor"))
             _list_once(summary.systems, (name, version, vendor))
         elif message["KeepAliveIntervalLapsed"] == 1:
             summary.lapses += 1

@@ -1,14 +1,17 @@
 """Judging captures of any size against the rules."""
 
+from collections.abc import Callable
+
+from ..analyzer.key_ids import KeyIds
 from ..analyzer.notes import Notes
 from ..analyzer.times import When, Zone
 from ..rules.findings import Findings, combined
 from ..rules.fresh_start import History
 from ..rules.overall import audit_verdict
-from ..rules.result import Result
+from ..rules.result import Finding, Result
 from ..sbe.inputs import StrPath
 from .files import Names, Paths, load_keys, load_profile
-from .judging import check_signatures, excuse_garbled, file_records, judge_with_keys, presentable
+from .judging import announcing, check_signatures, excuse_garbled, file_records, judge_with_keys, presentable
 from .run import Progress, Reading, Request
 
 
@@ -26,8 +29,12 @@ def audit(
     scheduler: str | None = None,
     summaries: bool = False,
     progress: Progress | None = None,
+    on_finding: Callable[[Finding], None] | None = None,
 ) -> Result:
-    """`jobs` and `scheduler` spread independent files over processes or a Dask cluster, with the same result."""
+    """`jobs` and `scheduler` spread independent files over processes or a Dask cluster, with the same result.
+
+    `on_finding` gets each finding as it first shows, while a single process reads.
+    """
     firm, secrets, history = load_profile(profile), load_keys(keys), History()
     request = Request(captures, schema, session, since, until, firm, timezone)
     if (jobs > 1 or scheduler) and all(file.opened is None for file in request.job.files):
@@ -42,9 +49,11 @@ def audit(
             found += check_signatures(secrets, [logon for part in parts for logon in part.logons], read.notes)
         history.absorb([part.history for part in parts], [finding for _, finding in found])
     else:
-        faults, notes = Findings(), Notes()
-        judge = judge_with_keys(request.job, history.noting(faults.add), secrets, notes, history)
-        read = request.conclude([Reading(request.job, judge=judge, summaries=summaries, notes=notes).finish(progress)])
+        faults, notes, key_ids = Findings(), Notes(), KeyIds(secrets.ids if secrets else ())
+        on_fault = announcing(faults.add, on_finding, firm, key_ids) if on_finding else faults.add
+        judge = judge_with_keys(request.job, history.noting(on_fault), secrets, notes, history)
+        reading = Reading(request.job, judge=judge, summaries=summaries, notes=notes, key_ids=key_ids)
+        read = request.conclude([reading.finish(progress)])
         found = faults.keyed()
     findings, remarks = combined(found, firm), read.notes.sorted()
     excuse_garbled(read, findings)

@@ -16,7 +16,7 @@ from ..rules.profile import Profile
 from ..rules.profile_file import parse_profile
 from ..rules.settings_file import MAX_SETTINGS_BYTES
 from ..rules.signatures import Keys
-from ..sbe.inputs import InputError, StrPath, encoding_of, read_text
+from ..sbe.inputs import InputError, StrPath, encoding_of, naming_the_unseen, read_text
 from ..sbe.layout import Schema
 
 MAX_LINE = 1 << 20
@@ -47,11 +47,15 @@ def as_names(names: object) -> list[str]:
 def load_profile(path: StrPath | None, suite: str | None = None, own_tests: Iterable[str] | None = None) -> Profile:
     if path is None:
         return Profile(suite=suite)
-    return parse_profile(read_text(path, MAX_SETTINGS_BYTES), os.fspath(path), suite, own_tests)
+    with naming_the_unseen(text := read_text(path, MAX_SETTINGS_BYTES), path):
+        return parse_profile(text, os.fspath(path), suite, own_tests)
 
 
 def load_keys(path: StrPath | None) -> Keys | None:
-    return None if path is None else Keys(read_text(path, MAX_SETTINGS_BYTES), os.fspath(path))
+    if path is None:
+        return None
+    with naming_the_unseen(text := read_text(path, MAX_SETTINGS_BYTES), path):
+        return Keys(text, os.fspath(path))
 
 
 def load_schemas(paths: Paths | None) -> list[Schema]:
@@ -95,5 +99,6 @@ def load_own_tests(folders: Paths | None) -> list[Test]:
         for path in files:
             if not re.fullmatch(r"[\w.-]+", path.stem) or path.stem in tests:
                 raise InputError(f"{path}: a file's name is its test's id, so it must be unique and have no spaces")
-            tests[path.stem] = own_test(path.stem, parse_yaml(read_text(path, MAX_DEFINITION_BYTES), str(path)))
+            with naming_the_unseen(text := read_text(path, MAX_DEFINITION_BYTES), path, tabs_indent=False):
+                tests[path.stem] = own_test(path.stem, parse_yaml(text, str(path)))
     return list(tests.values())

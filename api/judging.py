@@ -1,15 +1,17 @@
 """Putting the rules to work on a pass, for both `audit` and `certify`."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
 
+from ..analyzer.key_ids import KeyIds
 from ..analyzer.message import Message
 from ..analyzer.notes import Notes, Place
 from ..rules.families.logon import SIGNATURE_INVALID
-from ..rules.findings import Keyed
+from ..rules.findings import MAX_FINDINGS_OF_A_RULE, Findings, Keyed, combined
 from ..rules.fresh_start import History
 from ..rules.judge import Fault, Judge
 from ..rules.masking import without_key_ids
+from ..rules.profile import Profile
 from ..rules.registry import FAMILIES
 from ..rules.result import Evidence, FileRecord, Finding, Result, TestResult
 from ..rules.rule import WARNING
@@ -38,6 +40,24 @@ def make_judge(
             on_signed(logon)
 
     return Judge(families, job.profile, selected_fault, selected_logon)
+
+
+def announcing(
+    on_fault: Callable[[Fault], None], on_finding: Callable[[Finding], None], profile: Profile, key_ids: KeyIds
+) -> Callable[[Fault], None]:
+    """Also passes on the first fault of each finding, unless later traffic may yet excuse it."""
+    told: dict[str, set[Hashable]] = {}
+
+    def announce(fault: Fault) -> None:
+        on_fault(fault)
+        known, key = told.setdefault(fault.rule.id, set()), (fault.link.session, fault.topic, fault.severity)
+        if key not in known and len(known) < MAX_FINDINGS_OF_A_RULE and not fault.unless:
+            known.add(key)
+            first = Findings()
+            first.add(fault)
+            on_finding(without_key_ids(combined(first.keyed(), profile)[0], key_ids))
+
+    return announce
 
 
 def _is_wrong(keys: Keys, signed: Signed, session: str, place: Place, notes: Notes) -> bool:

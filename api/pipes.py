@@ -1,7 +1,6 @@
 """Reading a pipe more than once, from a private temporary copy."""
 
 import os
-import shutil
 import sys
 import tempfile
 from collections.abc import Iterable, Iterator
@@ -19,7 +18,7 @@ from .files import Paths, as_list
 from .run import Job
 
 
-def _is_pipe(path: str) -> bool:
+def is_pipe(path: str) -> bool:
     return path == STANDARD_INPUT or (os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path))
 
 
@@ -33,7 +32,7 @@ class Rereadable:
 
     def __init__(self, captures: Paths, needed: bool = True) -> None:
         self.paths = list(dict.fromkeys(as_list(captures)))
-        self._pipes = [path for path in self.paths if needed and _is_pipe(path)]
+        self._pipes = [path for path in self.paths if needed and is_pipe(path)]
         self._names: dict[str, str] = {}
         self._cleanup = ExitStack()
 
@@ -43,8 +42,10 @@ class Rereadable:
                 try:
                     copy = os.path.join(cleanup.enter_context(tempfile.TemporaryDirectory(prefix="ilinkcert-")), "pipe")
                     source = sys.stdin.buffer if pipe == STANDARD_INPUT else cleanup.enter_context(open(pipe, "rb"))
+                    read = getattr(source, "read1", source.read)
                     with open(copy, "wb") as target:
-                        shutil.copyfileobj(source, target)
+                        while chunk := read(1 << 20):  # A call that waited for all of it could hold up a signal.
+                            target.write(chunk)
                 except OSError as error:
                     cause = error.strerror or error
                     raise InputError(f"{pipe}: cannot copy it to a temporary file, to read it twice: {cause}") from None

@@ -1,6 +1,6 @@
 """Messages and session summaries, with no verdict."""
 
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from itertools import chain
 
 from ..analyzer.key_ids import KeyIds
@@ -50,7 +50,14 @@ class Messages(Iterator[Message]):
         """Every edition of the templates that its messages can have."""
         self.close = batches.close
         """Lets go of the files before the stream has run out."""
-        self._messages = chain(first, chain.from_iterable(batches))
+        self.on_pause: Callable[[], object] = lambda: None
+        """Called when all that has been read was taken, and the next message may be long in coming."""
+        self._messages = chain.from_iterable(self._pausing(chain([first], filter(None, batches))))
+
+    def _pausing(self, batches: Iterable[list[Message]]) -> Iterator[list[Message]]:
+        for batch in batches:
+            yield batch
+            self.on_pause()
 
     def __iter__(self) -> Iterator[Message]:
         return self._messages

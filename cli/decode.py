@@ -9,6 +9,7 @@ import click
 from ..analyzer.kinds import TEMPLATES_OF
 from ..analyzer.notes import Note
 from ..analyzer.times import zone_of
+from ..api.pipes import is_pipe
 from ..api.reading import read_messages
 from ..reports.local_time import times_in
 from ..reports.messages import FORMAT_OF_SUFFIX, MESSAGE_FORMATS, write_messages
@@ -78,7 +79,9 @@ def decode_command(
         closing(read_messages(**options, notes=notes, progress=progress)) as messages,
         opened(output) as file,
     ):
-        write_messages(file, format, messages, messages.templates, show_credentials)
+        messages.on_pause = file.flush
+        is_live = any(map(is_pipe, options["captures"]))
+        write_messages(file, format, messages, messages.templates, show_credentials, promptly=is_live)
         file.flush()
     tell_notes(notes)
     if messages.empty:

@@ -10,6 +10,7 @@ import click
 from ..api.auditing import audit
 from ..api.certifying import certify
 from ..api.outputs import atomic, check_output
+from ..api.pipes import is_pipe
 from ..reports.rendering import FORMAT_OF_SUFFIX, REPORT_FORMATS, render
 from ..reports.text_report import render_text
 from ..reports.wording import printable
@@ -17,7 +18,7 @@ from ..rules.result import Result
 from .destination import STANDARD_OUTPUT
 from .main import EXIT_STATUS
 from .options import FILE, Command, complete_tests, profile_option, reads_captures, suite_option, tests_dir_option
-from .screen import page, progress_bar
+from .screen import page, progress_bar, tell_finding
 
 _INPUT_OPTIONS = ("captures", "schema", "tests_dir", "profile", "keys", "instruments")
 
@@ -121,4 +122,5 @@ def audit_command(**options: Any) -> None:
       ilinkcert audit today.pcap.zst
       ilinkcert audit november/ --jobs 8 --keys keys.toml -o november.html
     """
-    _run(audit, verbose=False, **options)
+    is_live = any(map(is_pipe, options["captures"]))
+    _run(audit, verbose=False, on_finding=tell_finding if is_live else None, **options)

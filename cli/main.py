@@ -2,6 +2,7 @@
 
 import os
 import sys
+import warnings
 from importlib import import_module
 from typing import Any
 
@@ -84,5 +85,6 @@ def main() -> None:
     Exit status: 0 pass, 1 fail, 2 wrong usage or unusable input, 3 incomplete.
     Completion:  eval "$(_ILINKCERT_COMPLETE=bash_source ilinkcert)"
     """
+    warnings.formatwarning = lambda message, *_, **__: f"ilinkcert: {message}\n"
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")

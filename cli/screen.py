@@ -11,8 +11,11 @@ from typing import Any
 import click
 
 from ..analyzer.notes import Note
+from ..analyzer.times import zone_of
 from ..api.run import Progress
+from ..reports.local_time import times_in, timestamp
 from ..reports.terminal import Page
+from ..rules.result import Finding
 
 _QUIET_SECONDS = 0.7
 _WIDEST = 110
@@ -32,6 +35,19 @@ def tell_notes(notes: Iterable[Note]) -> None:
         text = Page()
         text.add(note.message, f"{note.kind}: ")
         click.echo(str(text), err=True, nl=False)
+
+
+def tell_finding(finding: Finding) -> None:
+    """While a pipe is still being read. The report has it again."""
+    first, text = finding.evidence[0], Page()
+    with times_in(zone_of(click.get_current_context().params["timezone"])):
+        when = timestamp(first.time_ns)
+    text.add(
+        f"{finding.rule} in {finding.session}, frame {first.frame}",
+        f"{'waived' if finding.waiver else finding.severity}: ",
+    )
+    text.add(f"{when} {finding.message}", indent=2)
+    click.echo(str(text), err=True, nl=False)
 
 
 @contextmanager

@@ -5,6 +5,8 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from ..analyzer.capture.live import stop_pipes
+
 _ENDING = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
 
 
@@ -20,8 +22,19 @@ def _end(number: int, frame: object) -> None:
 
 @contextmanager
 def unwinding_on_signals() -> Iterator[None]:
-    """Part files, temporary copies and workers go, and then the signal has its usual effect."""
-    wanted = dict.fromkeys(_ENDING, _end) if threading.current_thread() is threading.main_thread() else {}
+    """Part files, temporary copies and workers go, and then the signal has its usual effect.
+
+    A pipe may never end, so the first Ctrl-C only ends it, and the command finishes with what it has read.
+    """
+    interrupted = False
+
+    def interrupt(number: int, frame: object) -> None:
+        nonlocal interrupted
+        if not (interrupted := stop_pipes()):
+            raise KeyboardInterrupt
+
+    handlers = {**dict.fromkeys(_ENDING, _end), signal.SIGINT: interrupt}
+    wanted = handlers if threading.current_thread() is threading.main_thread() else {}
     usual = {number: signal.getsignal(number) for number in wanted}
     ended = None
     try:
@@ -37,3 +50,5 @@ def unwinding_on_signals() -> Iterator[None]:
     if ended:
         signal.raise_signal(ended)
         raise SystemExit(128 + ended)
+    if interrupted:
+        raise KeyboardInterrupt

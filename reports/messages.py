@@ -16,16 +16,21 @@ FORMAT_OF_SUFFIX = {".txt": "text", ".jsonl": "jsonl", ".ndjson": "jsonl", ".csv
 
 
 def write_messages(
-    file: BinaryIO, format: str, messages: Iterable[Message], templates: Iterable[Template], show_credentials: bool
+    file: BinaryIO,
+    format: str,
+    messages: Iterable[Message],
+    templates: Iterable[Template],
+    show_credentials: bool,
+    promptly: bool = False,
 ) -> None:
-    """`templates` are those that the messages can have; they give a table its columns."""
+    """`templates` are those that the messages can have, for a table's columns. `promptly` holds no text back."""
     match format:
         case "text":
-            file.writelines(encoded(text_blocks(messages, show_credentials)))
+            file.writelines(encoded(text_blocks(messages, show_credentials), promptly))
         case "jsonl":
-            file.writelines(encoded(jsonl_lines(messages, show_credentials)))
+            file.writelines(encoded(jsonl_lines(messages, show_credentials), promptly))
         case "csv":
-            file.writelines(encoded(csv_rows(messages, columns_of(templates), show_credentials)))
+            file.writelines(encoded(csv_rows(messages, columns_of(templates), show_credentials), promptly))
         case "parquet":
             from .messages_parquet import write_parquet
 

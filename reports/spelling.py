@@ -50,9 +50,9 @@ def separated(separator: str, items: Iterable[Sequence[Piece]]) -> list[Piece]:
     return [piece for item in items for piece in (separator, *item)][1:]
 
 
-def encoded(texts: Iterator[str]) -> Iterator[bytes]:
-    """The texts in UTF-8, in portions that are worth a write."""
-    while portion := "".join(islice(texts, _LINES_A_WRITE)):
+def encoded(texts: Iterator[str], promptly: bool = False) -> Iterator[bytes]:
+    """The texts in UTF-8, in portions that are worth a write, or else one by one."""
+    while portion := "".join(islice(texts, 1 if promptly else _LINES_A_WRITE)):
         yield portion.encode()
 
 

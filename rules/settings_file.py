@@ -15,8 +15,8 @@ _HINTS = {
     r"^\s*;": "a comment begins with #, not a semicolon",
     r"[\u201c\u201d\u2018\u2019]": "use straight quotes",
     r";\s*$|\[.*;": "separate values with commas, and end a line without a semicolon",
-    r"=\s*[^\s\"'\[{\d]": "put text in quotes; true and false are written in lower case",
-    r"^[^=\[#]+$": "each line is a [table], a key = value, or a comment that begins with #",
+    r"=\s*(?!(true|false)\b)[^\s\"'\[{\d]": "put text in quotes; true and false are written in lower case",
+    r"^\s*[^=\[#\s][^=\[#]*$": "each line is a [table], a key = value, or a comment that begins with #",
 }
 
 
@@ -34,7 +34,8 @@ class SettingsFile:
         except (tomllib.TOMLDecodeError, ValueError, RecursionError) as error:
             cause, _, place = str(error).partition(" (at ")
             number = int(found[1]) if (found := re.match(r"line (\d+)", place)) else len(self.lines)
-            hints = (hint for pattern, hint in _HINTS.items() if re.search(pattern, self.lines[number - 1][:500]))
+            line = "".join(char if char.isprintable() else " " for char in self.lines[number - 1][:500])
+            hints = (hint for pattern, hint in _HINTS.items() if re.search(pattern, line))
             detail = next(hints, "" if secret else cause[:1].lower() + cause[1:100])
             raise InputError(f"{origin}: line {number}: not valid TOML{detail and ': '}{detail}") from None
 

@@ -3,7 +3,10 @@
 import codecs
 import difflib
 import os
-from collections.abc import Iterable
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 StrPath = str | os.PathLike[str]
 
@@ -55,6 +58,34 @@ def to_text(data: bytes, origin: StrPath, errors: str = "strict") -> str:
 
 def read_text(path: StrPath, limit: int) -> str:
     return to_text(read_bytes(path, limit), path)
+
+
+def unseen_character(line: str) -> str:
+    """Names the first character that looks like a space or like nothing, as text pasted from a page or a mail has."""
+    for column, char in enumerate(line[:2000], 1):
+        if not char.isprintable() and char not in "\t\r\n":
+            name = unicodedata.name(char, "control character").lower()
+            return f"a {name} (U+{ord(char):04X}) at column {column}"
+    return ""
+
+
+@contextmanager
+def naming_the_unseen(text: str, origin: StrPath, tabs_indent: bool = True) -> Iterator[None]:
+    """Adds to a refusal the character that may be its cause. A parser can notice that only a line later, or earlier."""
+    try:
+        yield
+    except InputError as error:
+        lines = [line.partition("#")[0] for line in text.split("\n")]
+        cited = re.match(rf"{re.escape(str(origin))}: line (\d+)", str(error))
+        at = int(cited[1]) if cited else 0
+        for number in (n for n in ((at, at - 1, at + 1) if at else range(len(lines) + 1)) if 0 < n <= len(lines)):
+            is_tab = not tabs_indent and re.match(r"[ -]*\t", lines[number - 1])
+            if found := "a tab in its indentation" if is_tab else unseen_character(lines[number - 1]):
+                remedy = "indent with spaces" if is_tab else "delete it, or type a plain space"
+                raise InputError(
+                    f"{str(error).rstrip('.')}. Line {number} has {found}; {remedy}".replace("?.", "?")
+                ) from None
+        raise
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

@@ -1,7 +1,10 @@
 """One process, several, and a Dask cluster give the same report."""
 
+import multiprocessing
 import os
 import signal
+import subprocess
+import sys
 import threading
 import time
 
@@ -170,3 +173,29 @@ def test_a_cluster_gives_the_same_report_when_a_worker_is_killed_at_work(cluster
 def test_a_bad_scheduler_address_is_a_message(cli, month):
     result = cli("audit", month, "--scheduler", "nonsense://x")
     assert (result.exit_code, "cannot reach a Dask scheduler" in result.stderr) == (2, True)
+
+
+_UNGUARDED = """
+import multiprocessing, sys
+from ilinkcert.api import audit
+multiprocessing.set_start_method(sys.argv[1])
+print(audit(sys.argv[2:], jobs=2).messages)
+"""
+
+
+@pytest.fixture
+def two_hosts(tmp_path):
+    return [session_at(MONDAY_MORNING, f"S{n}", n)[0].write(tmp_path / f"{n}.pcap") for n in (1, 2)]
+
+
+@pytest.mark.parametrize("method", ["spawn", "forkserver"])
+def test_jobs_works_from_a_script_without_a_main_guard(method, two_hosts, tmp_path):
+    script = write(tmp_path / "script.py", _UNGUARDED)
+    run = subprocess.run([sys.executable, script, method, *two_hosts], capture_output=True, text=True, check=False)
+    assert (run.stdout, run.stderr) == ("12\n", "")
+
+
+def test_jobs_says_why_it_starts_no_worker(two_hosts, monkeypatch):
+    monkeypatch.setattr(multiprocessing.current_process(), "daemon", True)
+    with pytest.warns(RuntimeWarning, match="a daemon process may start no others"):
+        assert audit(two_hosts, jobs=2).messages == 12

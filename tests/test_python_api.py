@@ -115,3 +115,41 @@ def test_sessions_agree_with_the_messages():
     (row,), messages = sessions_dataframe(PASSING).to_dict("records"), messages_dataframe(PASSING)
     assert (row["session_label"], row["sent"] + row["received"]) == (messages["session_label"][0], len(messages))
     assert (row["last"], row["gaps"], row["latency_p50_ns"]) == (messages["time"].max(), 1, 1_000_000)
+
+
+def test_a_message_has_and_lists_its_fields():
+    order = next(read_messages(PASSING, types="new-order"))
+    assert ("Price" in order, "LastPx" in order, 0 in order) == (True, False, False)
+    fill = next(read_messages(PASSING, types="fill"))
+    assert {name: fill[name] for name in fill} == fill.fields
+
+
+def test_orders_and_sessions_may_be_numbers_and_lists(cli):
+    def frames(**options):
+        return [message.frame for message in read_messages(PASSING, **options)]
+
+    both = sorted(frames(order="ORD1") + frames(order="ORD2"))
+    ids = messages_dataframe(PASSING, types="order-ack")["OrderID"]
+    assert frames(order=["ORD1", "ORD2"]) == frames(order=ids) == frames(order=ids.astype(float)) == both
+    assert cli("decode", PASSING, "--order", "ORD1", "--order", "ORD2").stdout.count("\nframe ") == len(both)
+    uuid = next(read_messages(PASSING))["UUID"]
+    assert frames(session=uuid) == frames(session=pd.Series([uuid])) == frames(session=str(uuid))
+    assert audit(PASSING, session=uuid).messages == len(frames(session=uuid))
+    with pytest.raises(InputError, match="is empty"):
+        frames(order=[])
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "table",
+    [
+        messages_dataframe,
+        sessions_dataframe,
+        lambda capture: findings_dataframe(audit(capture)),
+        lambda capture: tests_dataframe(certify(capture)),
+    ],
+)
+def test_a_table_warns_of_holes(table):
+    table(PASSING)
+    with pytest.warns(api.CaptureWarning, match="capture-gap"):
+        table(SAMPLES / "incomplete.pcap")

@@ -219,3 +219,26 @@ def test_a_schema_that_reshapes_a_template_is_decoded_with_a_note_and_not_judged
     assert "unusual-template" in [note.kind for note in result.notes]
     assert "uuid-reused" not in errors(result)
     assert next(read_messages(SAMPLES / "failing.pcap", schema=schema)).name == "Hello"
+
+
+def load_own_test(path):
+    return load_own_tests(path.parent)
+
+
+@pytest.mark.parametrize(
+    ("load", "text", "cause"),
+    [
+        (load_profile, "[interview]\nreplace =\u00a0true", "Line 2 has a no-break space (U+00A0) at column 10"),
+        (load_profile, "\u200b[interview]", "Line 1 has a zero width space (U+200B) at column 1"),
+        (load_keys, f'[keys]\nID\u00a0= "{SECRET}"', "Line 2 has a no-break space"),
+        (load_keys, f'[keys]\nID = "\u200b{SECRET}"', "Line 2 has a zero width space"),
+        (load_own_test, "title: T\nsteps:\n\t- {use: cancel}", "Line 3 has a tab in its indentation"),
+        (load_own_test, "title: T\nsteps:\n\u00a0\u00a0- {use: cancel}", "Line 3 has a no-break space"),
+        (load_own_test, "title:\u00a0T\nsteps:\n- {use: cancel}", "Line 1 has a no-break space"),
+    ],
+)
+def test_a_refusal_names_a_character_that_cannot_be_seen(load, text, cause, tmp_path):
+    message = refusal(load, tmp_path / "typed.yaml", text)
+    assert cause in message
+    assert SECRET[:10] not in message
+    assert "put text in quotes" not in message

@@ -119,7 +119,7 @@ class Layers:
         self.fragments = Fragments(notes)
         self.unread = Unread(notes)
 
-    def segments(self, packets: Iterable[Packet]) -> Iterator[Segment]:
+    def segments(self, packets: Iterable[Packet], goes_on: bool = False) -> Iterator[Segment]:
         common = _COMMON.unpack_from
         for packet in packets:
             time_ns, frame, file, link_type, data, _ = packet
@@ -141,7 +141,8 @@ class Layers:
             except (IndexError, struct.error, _Unreadable) as error:
                 cause = str(error) if isinstance(error, _Unreadable) else "packets end inside their headers"
                 self.notes.add("unreadable-packet", file.path, cause, place_of(packet))
-        self.fragments.finish()
+        if not goes_on:
+            self.fragments.finish()
 
     def _unwrap(self, packet: Packet) -> Segment | None:
         time_ns, frame, file, link_type, data, wire_length = packet

@@ -26,9 +26,9 @@ _CAPTURE_NAME = re.compile(r"\.(pcap|pcapng|cap|erf)\d*(\.(gz|zst|lz4|bz2|xz))?$
 def _packets(file: CaptureFile) -> Generator[Packet, None, None]:
     try:
         if file.path == STANDARD_INPUT:
-            yield from read_packets(file, sys.stdin.buffer)
+            yield from read_packets(file, getattr(sys.stdin.buffer, "raw", sys.stdin.buffer))
         else:
-            with open(file.location, "rb") as stream:
+            with open(file.location, "rb", buffering=0) as stream:  # A read of a pipe gives what has come.
                 yield from read_packets(file, stream)
     except OSError as error:
         raise Damage(error.strerror or str(error)) from None

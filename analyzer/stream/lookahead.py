@@ -4,6 +4,7 @@ from bisect import bisect_left, insort
 from collections import deque
 from collections.abc import Iterator
 
+from ..capture.live import LiveSegments
 from ..capture.packet import FLAGS, FLOW, PAYLOAD, SECOND, SEQ, TIME, Segment, first_byte, span
 from .connection import RST, SYN, WRAP, Stream, distance
 
@@ -15,6 +16,8 @@ MAX_SEARCHED = 1024
 """Segments that one search looks at, outwards from the wanted byte."""
 MAX_SKEW_NS = 10 * SECOND
 """How far apart two captures of one handshake can lie."""
+PATIENCE_SECONDS = 5
+"""How long a pipe gets to bring missing bytes: four retransmissions at the shortest timeout."""
 
 
 class Pending:
@@ -32,6 +35,7 @@ class Pending:
 class Lookahead:
     def __init__(self, segments: Iterator[Segment]) -> None:
         self.segments = segments
+        self.live = segments if isinstance(segments, LiveSegments) else None
         self.queue: deque[Segment] = deque()
         self._flows: dict[bytes, Pending] = {}
         self._bytes = 0
@@ -53,6 +57,15 @@ class Lookahead:
             if not (entries or syns):
                 del self._flows[segment[FLOW]]
         return segment
+
+    def awaited_more(self, cause: Segment) -> bool:
+        """On a pipe, bytes that `cause` shows to be missing may be yet to come. True if more packets have."""
+        if self.live is None:
+            return False
+        self._pending(cause[FLOW])
+        is_full = len(self.queue) >= MAX_SEGMENTS or self._bytes >= MAX_BYTES
+        is_past = bool(self.queue) and self.queue[-1][TIME] - cause[TIME] > PATIENCE_SECONDS * SECOND
+        return not (is_full or is_past) and self.live.wait(PATIENCE_SECONDS)
 
     def _pending(self, flow: bytes) -> Pending | None:
         queue = self.queue

@@ -49,11 +49,15 @@ class Reassembler:
     def run(self) -> Iterator[None]:
         """Pauses now and then, so that the caller can take what has come out."""
         queue, take, segments = self.ahead.queue, self.ahead.take, self.ahead.segments
-        find, deliver = self.streams.get, self.sink.data
+        find, deliver, live = self.streams.get, self.sink.data, self.ahead.live
         while True:
             for _ in range(_SEGMENTS_BETWEEN_PAUSES):
                 segment = take() if queue else next(segments, None)
                 if segment is None:
+                    if live:
+                        yield
+                        if live.wait():
+                            continue
                     for connection in self._connections():
                         self.sink.dropped(connection)
                     yield
@@ -68,6 +72,8 @@ class Reassembler:
                     or stream.last is None
                     or (ack != stream.peer.next and (ack - stream.peer.next) & WRAP < 0x80000000)
                 ):
+                    if live:
+                        yield
                     self._unusual(stream, segment)
                 elif payload:
                     stream.next = (seq + len(payload)) & WRAP
@@ -146,7 +152,7 @@ class Reassembler:
                 stream = min(behind, key=lambda each: each in filled)
             if stream in filled:
                 self._pull_forward(stream, coming[stream], cause)
-            else:
+            elif not self.ahead.awaited_more(cause):
                 end = first_byte(coming[stream]) if stream in coming else goals[stream]
                 self._skip(stream, min(distance(stream.next, each) for each in (end, awaited.get(stream, end))), cause)
 

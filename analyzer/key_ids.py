@@ -88,7 +88,7 @@ class KeyIds:
     def spans(self, text: str, field: Field | None = None) -> list[Span]:
         """Where the text has a key. In the field that it came from, the key may have been cut short."""
         is_cut = field is not None and len(text) >= field.type.size - 1
-        spans = list(self._quotes(text, is_cut))
+        spans = list(self._quotes(text, is_cut)) if self._heads.search(text.encode("latin-1", "replace")) else []
         if field and field.name in _PROSE:
             for found in _NAMED.finditer(text):
                 is_whole = len(found[1]) == 20 or (is_cut and found.end() == len(text))
@@ -96,7 +96,7 @@ class KeyIds:
                     spans.append(found.span(1))
         if field and field.name == "Reason":
             spans += [found.span() for found in _KEY_SHAPED.finditer(text)]
-        return _merged(spans)
+        return spans and _merged(spans)
 
     def masked(self, text: str, field: Field | None = None) -> str:
         for start, end in reversed(self.spans(text, field)):
@@ -118,7 +118,7 @@ class KeyIds:
 
     def blanked(self, data: bytes, shape: Shape | None = None) -> bytes:
         """Any bytes, or a frame of this shape, with an X for each byte of a key."""
-        spans = self.spans(data.decode("latin-1")) if self._heads.search(data) else []
+        spans = self.spans(data.decode("latin-1"))
         for field, at, text in self._texts(shape, data) if shape else ():
             spans += [(at + start, at + end) for start, end in self.spans(text, field)]
         blanked = bytearray(data)

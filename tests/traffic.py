@@ -1,5 +1,6 @@
 """What networks and mirror ports do to a list of scripted packets."""
 
+from contextlib import suppress
 from itertools import cycle
 
 from samples.wire import Packet
@@ -110,10 +111,13 @@ def keep_alive(after, payload=b""):
 def from_capture(path):
     """The TCP packets of a capture, as scapy reads them."""
     from scapy.layers.inet import IP, TCP
-    from scapy.utils import rdpcap
+    from scapy.utils import PcapReader
 
-    packets = []
-    for frame in rdpcap(str(path)):
+    frames, packets = [], []
+    with PcapReader(str(path)) as reader, suppress(EOFError):
+        while True:
+            frames.append(reader.read_packet(size=1 << 18))  # By default it cuts loopback frames at 65,535 bytes.
+    for frame in frames:
         ip, tcp = frame[IP], frame[TCP]
         payload = bytes(ip)[ip.ihl * 4 + tcp.dataofs * 4 : ip.len]
         ends = (ip.src, tcp.sport), (ip.dst, tcp.dport)

@@ -185,8 +185,8 @@ QUALIFIER_UNSUPPORTED = family.rule(
     "qualifier-unsupported",
     WARNING,
     what="An order has a type or qualifier that its market does not take: BrokerTec's on futures and options; anything "
-    "but a limit order on BrokerTec, or Only Best with GTC or GTD; GTC or GTD on EBS. Or a mass quote or mass cancel "
-    "goes to EBS.",
+    "but a limit order on BrokerTec, or Only Best with GTC or GTD; a stop, GTC or GTD on EBS. Or a mass quote or "
+    "mass cancel goes to EBS.",
     why="CME rejects most such requests. It is a warning because the wire does not show the market, and there are "
     "exceptions.",
     fix='Set market to "futures", "brokertec" or "ebs" in the profile, and keep to what that market takes. On futures, '
@@ -211,6 +211,7 @@ def _qualifiers(judge: Judge, message: Message) -> None:
             "TimeInForce": time_in_force in (GTC, GTD)
             if market == EBS
             else time_in_force == FOK and not may_be_ebs(judge, message),
+            "OrdType": market == EBS and message["OrdType"] in (_STOP, _STOP_LIMIT),
             "ExecInst": bool(message["ExecInst"]),
             "ExecutionMode": message["ExecutionMode"] == "P",
             "ManagedOrder": message["ManagedOrder"] == 1,

@@ -800,6 +800,11 @@ def sends_good_till_cancel_to_ebs(script):
 
 
 @trips("qualifier-unsupported", profile=EBS)
+def sends_a_stop_to_ebs(script):
+    return logged_on(script).order(OrdType="3", StopPx="1.1", TimeInForce=99, SenderID="AB1").sent.frame
+
+
+@trips("qualifier-unsupported", profile=EBS)
 def sends_a_mass_cancel_to_ebs(script):
     return mass_cancel(logged_on(script), 1, SecurityID=1001, SenderID="AB1").frame
 

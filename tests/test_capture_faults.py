@@ -6,6 +6,10 @@ from random import Random
 import pytest
 
 from ilinkcert.analyzer.capture import batches, clocks
+from ilinkcert.analyzer.capture.packet import FLOW
+from ilinkcert.analyzer.capture.sources import Sources, discover
+from ilinkcert.analyzer.notes import Notes
+from ilinkcert.analyzer.pipeline import Segmenter
 from ilinkcert.api import audit, extract, read_messages
 from samples.script import MONDAY_MORNING, Script
 from samples.wire import CLIENT
@@ -117,6 +121,25 @@ def test_connections_that_only_share_their_tcp_numbers_stay_apart(size, nat, any
     path = save(cooked(traffic.by_time(packets)))
     assert len(connections(path)) == 2
     assert {each.session[:3] for each in read_messages(path)} == {"ABC", "XYZ"}
+
+
+def test_connections_that_differ_only_in_their_logons_stay_apart(any_batches, save):
+    packets = []
+    for number, name in enumerate(("ABC", "XYZ")):
+        client = Script().session(name=name, host=f"198.51.100.{number}")
+        client.logon()
+        client.idle(600)
+        client.script.session(name=name.lower(), host=f"198.51.100.{number}").logon()
+        client.idle(600)
+        packets += client.script.packets
+    assert judged(save(cooked(traffic.by_time(packets))))[2] == []
+
+
+def test_copies_are_joined_although_a_pipe_goes_quiet_after_the_handshake(save):
+    (file,) = discover([str(save(NATS["SNAT"](PACKETS[:12])))], notes := Notes())
+    packets, segmenter = list(Sources([file], notes).packets()), Segmenter(notes)
+    flows = [{each[FLOW] for each in segmenter.segments(burst)} for burst in (packets[:6], packets[6:])]
+    assert list(map(len, flows)) == [4, 2]
 
 
 @pytest.mark.parametrize(
@@ -248,9 +271,12 @@ def test_an_extract_is_a_plain_capture_of_the_same_messages(form, save, tmp_path
     assert (seen(output), judged(output)) == (seen(path), ("pass", FINDINGS, []))
 
 
-@pytest.mark.parametrize("side", ["sent", "received"])
-def test_a_file_whose_clock_stands_still_does_not_shuffle_the_connections(side):
-    assert blame_under(lives([11])[0], f"{side} stopped, a file each") == set()
+@pytest.mark.parametrize(
+    ("seed", "fault"),
+    [(11, "sent stopped, a file each"), (11, "received stopped, a file each"), (43, "both set after 5 s")],
+)
+def test_an_unusable_clock_leaves_connections_in_their_order_and_their_week(seed, fault):
+    assert blame_under(lives([seed])[0], fault) == set()
 
 
 def some_sources(seed):

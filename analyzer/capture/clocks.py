@@ -166,7 +166,7 @@ class Clocks:
                 self._flows, self._routes = set(), set()
             self._flows |= flows
         if self._unset or min(times) < NEVER_SET_BEFORE_NS:
-            self._watch_unset(batch)
+            return self._watch_unset(batch)
         return batch
 
     def _correct_routes(self, batch: Batch, packets: dict[Route, Batch]) -> Batch:
@@ -206,7 +206,7 @@ class Clocks:
                 detail = f"{packets} {_fault(segment, offset)}, and their times were corrected"
                 self._note("clock-skew", (shifted(segment[TIME], offset), *segment[1:]), route, detail)
 
-    def _watch_unset(self, batch: Batch) -> None:
+    def _watch_unset(self, batch: Batch) -> Batch:
         """A clock that is set while the capture runs puts decades between two heartbeats."""
         unset = [each for each in batch if each[TIME] < NEVER_SET_BEFORE_NS and first_frame(each[PAYLOAD]) is not None]
         if _stands_still(unset):
@@ -216,6 +216,9 @@ class Clocks:
         if first := next(later, None):
             self._distrust(first, b"", "its clock was set only while the capture ran")
             self._unset.clear()
+            if (offset := -min(errors(unset), key=abs, default=0)) > 0:  # So that the session stays in one week.
+                return [(shifted(each[TIME], offset), *each[1:]) for each in batch]
+        return batch
 
     def _distrust(self, segment: Segment, route: bytes, detail: str) -> None:
         if segment[FILE].remarks.keys().isdisjoint(("no-timestamps", "clock-unusable")):

@@ -107,12 +107,13 @@ class _Comparison:
     def _is_telling(self, pairs: tuple[_Pair, _Pair]) -> bool:
         return sum(self.common[pair] + self.common[pair[::-1]] for pair in pairs) >= _TELLING_BYTES
 
-    def groups(self, translated: set[frozenset[bytes]]) -> list[list[_Leg]]:
+    def groups(self, settled: set[_Leg], translated: set[frozenset[bytes]]) -> list[list[_Leg]]:
         """The legs that are copies of each other, each group once for its two directions.
 
+        Two that are `settled` have been told apart before, by a logon perhaps, however alike they have become.
         Between hosts that are known to be `translated` into each other, the same numbers are enough.
         """
-        both_ways = (((one, other), (one.back, other.back)) for one, other in self.leads)
+        both_ways = (((one, other), (one.back, other.back)) for one, other in self.leads if not {one, other} <= settled)
         alike = [pairs for pairs in both_ways if not any(self._differ(*pair) for pair in pairs)]
         translated.update(_hosts(pairs[0]) for pairs in alike if self._is_telling(pairs))
         groups: dict[_Leg, list[_Leg]] = {}
@@ -142,6 +143,8 @@ class Translations:
     def __init__(self, notes: Notes) -> None:
         self.notes = notes
         self._seen: set[bytes] = set()
+        self._mute: set[bytes] = set()
+        """Flows that have been seen, but with too few bytes to compare."""
         self._translated: set[frozenset[bytes]] = set()
         self._names: dict[bytes, bytes] = {}
         """For each flow that has copies, the one that all of them go by."""
@@ -150,20 +153,24 @@ class Translations:
         for batch in batches:
             flows = flows_of(batch)
             is_renamed = not self._names.keys().isdisjoint(flows)
-            if flows <= self._seen and not (is_renamed and any(each[FLAGS] & SYN for each in batch)):
+            is_familiar = flows <= self._seen and self._mute.isdisjoint(flows)
+            if is_familiar and not (is_renamed and any(each[FLAGS] & SYN for each in batch)):
                 yield self._renamed(batch) if is_renamed else batch
                 continue
             batch = widened(batch, batches, self._awaits_bytes)
             flows = flows_of(batch)
             yield self._compared(batch) if _share_numbers(batch) or self._names.keys() & flows else batch
-            if len(self._seen) > MAX_FLOWS:
-                self._forget()
-            self._seen |= flows
+            self._remember(batch, flows)
 
-    def _forget(self) -> None:
-        """A connection that goes on shows its copies again."""
-        self._seen, self._translated = set(), set()
-        self._names = dict(list(self._names.items())[-MAX_FLOWS // 2 :])
+    def _remember(self, batch: Batch, flows: set[bytes]) -> None:
+        if len(self._seen) > MAX_FLOWS:  # A connection that goes on shows its copies again.
+            self._seen, self._mute, self._translated = set(), set(), set()
+            self._names = dict(list(self._names.items())[-MAX_FLOWS // 2 :])
+        spoken = flows_of([each for each in batch if len(each[PAYLOAD]) > 1])
+        both_ways = flows | set(map(reverse, flows))
+        self._mute |= both_ways - self._seen
+        self._mute -= spoken | set(map(reverse, spoken))
+        self._seen |= both_ways
 
     def _awaits_bytes(self, batch: Batch) -> bool:
         """Whether a connection has begun whose copy, or whose first bytes to compare, may be yet to come."""
@@ -187,13 +194,12 @@ class Translations:
     def _compared(self, batch: Batch) -> Batch:
         comparison = _Comparison(batch)
         legs = dict.fromkeys(comparison.legs)
+        carried = {
+            each for leg in legs for each in (leg, leg.back) if leg.opening == _CARRIED_OVER and leg.flow in self._seen
+        }
         names = {leg: self._names[leg.flow] for leg in legs if leg.opening == _CARRIED_OVER and leg.flow in self._names}
-        for group in comparison.groups(self._translated):
-            under_way = [
-                leg
-                for leg in group
-                if leg.opening == _CARRIED_OVER and not self._seen.isdisjoint((leg.flow, leg.back.flow))
-            ]
+        for group in comparison.groups(carried - {leg for leg in carried if leg.flow in self._mute}, self._translated):
+            under_way = [leg for leg in group if leg in carried]
             name = self._names.get(under_way[0].flow, under_way[0].flow) if under_way else comparison.true_flow(group)
             if not all(leg in names for leg in group):
                 self._tell(group, batch, comparison.legs)

@@ -6,7 +6,9 @@ from contextlib import contextmanager
 
 from ..analyzer.notes import Notes
 from ..analyzer.times import When, Zone
+from ..rules.coverage import Coverage
 from ..rules.findings import Findings, combined
+from ..rules.fresh_start import History
 from ..rules.matcher.certifier import Certifier
 from ..rules.matcher.definition import suite_tests
 from ..rules.matcher.suite import SUITE_NAMES, all_test_ids, load_suite
@@ -68,9 +70,10 @@ def certify(
     chosen, secrets, faults, notes = firm.suite or DEFAULT_SUITE, load_keys(keys), Findings(), Notes()
     request = Request(captures, schema, session, since, until, firm, timezone)
     job, known = request.with_pairing(), load_instruments(instruments)
-    certifier = Certifier(load_suite(chosen), suite_tests(chosen) + own, firm, named, known, faults.add)
+    definitions, history = suite_tests(chosen) + own, History()
+    certifier = Certifier(load_suite(chosen), definitions, firm, named, known, history.noting(faults.add))
     with _rare_collections():
-        judge = judge_with_keys(job, certifier.after, secrets, notes)
+        judge = judge_with_keys(job, certifier.after, secrets, notes, history)
         read = request.conclude(
             [Reading(job, certifier, judge=judge, summaries=summaries, notes=notes).finish(progress)]
         )
@@ -78,6 +81,7 @@ def certify(
         results = certifier.finish(blind=any(note.blinds for note in remarks))
     findings = combined(faults.keyed(), firm)
     undecided = certifier.undecided + excuse_garbled(read, findings, results)
+    warnings = Coverage(load_suite(chosen), definitions).warnings(firm.interview) if profile else []
     given = {"keys": keys, "instruments": instruments, "tests-dir": tests_dir, "test": named}
     result = Result(
         *certify_verdict(findings, results, "named" if named else "required" if profile else None, undecided),
@@ -92,5 +96,7 @@ def certify(
         whole_suite=profile is not None and not named,
         inputs=request.inputs + [(name, value) for name, values in given.items() for value in as_list(values)],
         sessions=read.summaries if summaries else None,
+        profile_warnings=[each for each in warnings if not named or each.kind == "no-orders-or-quotes"],
+        fresh_start=history.fresh_start(findings),
     )
     return presentable(result, request, read, secrets)

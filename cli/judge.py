@@ -11,16 +11,23 @@ from ..api.auditing import audit
 from ..api.certifying import certify
 from ..api.outputs import atomic, check_output
 from ..api.pipes import is_pipe
+from ..reports.remarks import cautions
 from ..reports.rendering import FORMAT_OF_SUFFIX, REPORT_FORMATS, render
 from ..reports.text_report import render_text
 from ..reports.wording import printable
 from ..rules.result import Result
+from .cautions import tell_cautions
 from .destination import STANDARD_OUTPUT
 from .main import EXIT_STATUS
 from .options import FILE, Command, complete_tests, profile_option, reads_captures, suite_option, tests_dir_option
 from .screen import page, progress_bar, tell_finding
 
 _INPUT_OPTIONS = ("captures", "schema", "tests_dir", "profile", "keys", "instruments")
+
+keys_option = click.option("--keys", type=FILE, help="Access key ids and their secrets, to check logon signatures.")
+instruments_option = click.option(
+    "--instruments", type=FILE, help="CME's secdef.dat or a CSV, for groups, spreads and products."
+)
 
 
 def _reports(command: Command) -> Command:
@@ -34,7 +41,7 @@ def _reports(command: Command) -> Command:
             help="Write a report here, in the format of its suffix: .txt, .json, .html or .xml. May be repeated.",
         ),
         click.option("--format", type=click.Choice(REPORT_FORMATS, case_sensitive=False), help="The default is text."),
-        click.option("--keys", type=FILE, help="Access key ids and their secrets, to check logon signatures."),
+        keys_option,
         profile_option,
     ):
         command = decorate(command)
@@ -73,6 +80,7 @@ def _run(
         sys.stdout.buffer.write(render(result, destinations[STANDARD_OUTPUT]).encode())
     else:
         click.echo(printable(f"{result.verdict.upper()}  {result.summary} See {', '.join(destinations)}."), err=True)
+        tell_cautions(cautions(result.profile_warnings, result.suite))
     sys.exit(EXIT_STATUS[result.verdict])
 
 
@@ -87,7 +95,7 @@ def _run(
     shell_complete=complete_tests,
     help="The captures are a run of this test: only named tests count, and a missing step fails.",
 )
-@click.option("--instruments", type=FILE, help="CME's secdef.dat or a CSV, for groups, spreads and products.")
+@instruments_option
 @tests_dir_option
 @_reports
 @click.option("--verbose", "-v", is_flag=True, help="Show every test's steps in the text report.")

@@ -20,6 +20,7 @@ from .fitting import Fitted, fit
 from .ladder import ladder_of_finding, ladder_of_test
 from .local_time import zone_name
 from .next_steps import next_steps
+from .remarks import cautions
 from .sessions_report import facts, message_counts, percentile_name
 from .standings import Standing, standings
 from .version import VERSION
@@ -160,6 +161,7 @@ def render_html(result: Result) -> str:
         fitted=fitted,
         rules=rules,
         parts_of_rule=parts_of_rule,
+        cautions=cautions(result.profile_warnings, result.suite),
         next_steps=next_steps(result, rules),
         counted=Counter(test.verdict for test in tests if test.required),
         listed=Counter(test.verdict for test in tests[:listed]),

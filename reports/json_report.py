@@ -4,8 +4,8 @@ import json
 from typing import Any
 
 from ..analyzer.notes import Note
-from ..rules.registry import RULES
 from ..rules.result import Evidence, Finding, Result, StepResult, TestResult
+from .remarks import since_advice, suite_note
 from .version import VERSION
 from .wording import plain
 
@@ -35,7 +35,7 @@ def _finding(finding: Finding) -> dict[str, Any]:
         "message": finding.message,
         "expected": finding.expected,
         "actual": finding.actual,
-        "fix": RULES[finding.rule].fix,
+        "fix": finding.fix,
         "count": finding.count,
         "waiver": finding.waiver,
         "evidence": [_evidence(each) for each in finding.evidence],
@@ -71,6 +71,11 @@ def _test(test: TestResult) -> dict[str, Any]:
     }
 
 
+def _fresh_start(result: Result) -> dict[str, Any] | None:
+    start, advice = result.fresh_start, since_advice(result)
+    return {"time_ns": start.time_ns, "since": start.since, "message": " ".join(advice)} if start and advice else None
+
+
 def as_dict(result: Result) -> dict[str, Any]:
     report = {
         "format_version": FORMAT_VERSION,
@@ -90,11 +95,14 @@ def as_dict(result: Result) -> dict[str, Any]:
         },
         "notes": [_note(note) for note in result.notes],
         "findings": [_finding(finding) for finding in result.findings],
+        "fresh_start": _fresh_start(result),
     }
     if result.tests is None:
         return report
     return report | {
         "suite": result.suite,
+        "suite_note": suite_note(result.suite) or None,
+        "profile_warnings": [plain(each._asdict()) for each in result.profile_warnings],
         "whole_suite": result.whole_suite,
         "tests": [_test(t) for t in result.tests],
     }

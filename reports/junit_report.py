@@ -8,6 +8,7 @@ from lxml import etree
 
 from ..rules.result import Evidence, Finding, Result, TestResult
 from .figures import quantity
+from .remarks import cautions, since_advice
 from .standings import Standing, standings
 from .version import VERSION
 from .wording import NOT_A_CERTIFICATE, VERDICT_WORDS, printable, shown
@@ -65,13 +66,17 @@ def _finding_lines(finding: Finding) -> Iterator[str]:
     yield from (f"    See also: {_place(each)}" for each in finding.context)
 
 
-def _rule_case(standing: Standing) -> _Case:
+def _rule_case(standing: Standing, advice: list[str]) -> _Case:
     rule, lines = standing.rule, [line for finding in standing.findings for line in _finding_lines(finding)]
     message = f"Not judged. {standing.lacks}" if standing.lacks else ""
     if standing.findings:
         first = standing.findings[0]
         message = f"Waived: {first.waiver}" if first.waiver else first.message
-        lines = [f"Change: {rule.fix}", *lines]
+        lines = [
+            *dict.fromkeys(f"Change: {each.fix}" for each in standing.findings),
+            *lines,
+            *(advice if standing.status == "error" else ()),
+        ]
     return _Case(f"rules.{rule.family}", rule.id, _OUTCOME_OF_RULE.get(standing.status), rule.id, message, lines)
 
 
@@ -114,8 +119,10 @@ def render_junit(result: Result) -> str:
     if result.tests is not None:
         name = result.suite or "tests"
         suites[name] = [_test_case(test, name) for test in result.tests]
-    suites["rules"] = [_rule_case(each) for each in standings(result)]
-    notes = [f"{note.kind}: {note.message}" for note in result.notes]
+    advice = [" ".join(parts)] if (parts := since_advice(result)) else []
+    suites["rules"] = [_rule_case(each, advice) for each in standings(result)]
+    notes = [f"{label}: {text}" for label, text in cautions(result.profile_warnings, result.suite)] + advice
+    notes += [f"{note.kind}: {note.message}" for note in result.notes]
     if result.verdict == "incomplete":
         suites["run"] = [_Case("run", "complete", "error", "incomplete", result.summary, [result.summary, *notes])]
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from ..analyzer.notes import NOTE_KINDS
 from ..rules.result import Evidence, Result, TestResult
 from .figures import quantity
+from .remarks import since_advice
 from .standings import Standing
 
 _MOST_NAMED = 5
@@ -21,6 +22,8 @@ class NextStep(NamedTuple):
     subject: Link | None = None
     saw: str = ""
     at: Evidence | None = None
+    option: str = ""
+    """Part of a command line, which ends the action."""
 
 
 def _links(tests: Sequence[TestResult]) -> list[Link]:
@@ -29,12 +32,14 @@ def _links(tests: Sequence[TestResult]) -> list[Link]:
 
 def _faults(broken: list[Standing], failed: list[TestResult]) -> Iterator[NextStep]:
     """A test that failed by breaking a rule is fixed with that rule."""
-    for rule, (first, *_), _ in broken[:_MOST_NAMED]:
-        links = _links([test for test in failed if test.remedy == rule.fix])
-        yield NextStep(rule.fix, links, (f"rule-{rule.id}", rule.id), first.message, first.evidence[0])
+    others = failed
+    for rule, findings, _ in broken[:_MOST_NAMED]:
+        first, fixes = findings[0], {rule.fix, *(finding.fix for finding in findings)}
+        links = _links([test for test in failed if test.remedy in fixes])
+        others = [test for test in others if test.remedy not in fixes]
+        yield NextStep(first.fix, links, (f"rule-{rule.id}", rule.id), first.message, first.evidence[0])
     if rest := broken[_MOST_NAMED:]:
         yield NextStep(f"Fix the client for {quantity(len(rest), 'more broken rule')}.", [("findings", "Findings")])
-    others = [test for test in failed if test.remedy not in [each.rule.fix for each in broken[:_MOST_NAMED]]]
     for test in others[:_MOST_NAMED]:
         at = next(iter(test.offending), None)
         yield NextStep(test.remedy or "Run the test again.", (), _links([test])[0], test.reason, at)
@@ -57,7 +62,12 @@ def _gaps_in_evidence(result: Result, counted: list[TestResult]) -> Iterator[Nex
 def next_steps(result: Result, rules: list[Standing]) -> list[NextStep]:
     counted = [test for test in result.tests or () if test.required]
     failed = [test for test in counted if test.verdict == "fail"]
-    steps = [*_faults([each for each in rules if each.status == "error"], failed), *_gaps_in_evidence(result, counted)]
+    steps = list(_faults([each for each in rules if each.status == "error"], failed))
+    if advice := since_advice(result):
+        steps.append(NextStep(advice[0], option=advice[1]))
+    if any(each.kind != "no-test" for each in result.profile_warnings):
+        steps.append(NextStep("Complete the profile as the warnings above say, and judge the captures again."))
+    steps += _gaps_in_evidence(result, counted)
     if result.verdict == "incomplete" and not steps:
         steps.append(NextStep("Capture a whole run of a test, from before the logon until after the logoff."))
     if warned := sum(each.status == "warning" for each in rules):

@@ -1,11 +1,15 @@
 """A profile as commented TOML."""
 
 import json
+import textwrap
 from collections.abc import Mapping
 
 from ..rules.matcher.suite import Suite
 from ..rules.profile import Answer
 
+UNFINISHED = "# This interview is unfinished. To carry on, run `ilinkcert init --output` with the name of this file."
+
+_MARKET = """# market = "futures"  # or brokertec, ebs; if absent, the suite's"""
 _OPTIONAL_TABLES = """
 # A SenderID whose mode differs from order_entry_modes.
 # [sender_modes]
@@ -30,10 +34,14 @@ _OPTIONAL_TABLES = """
 """
 
 
-def render_profile(suite: Suite, answers: Mapping[str, Answer]) -> str:
-    lines = [f"# An ilinkcert profile for {suite.title}.", f'suite = "{suite.name}"', ""]
+def render_profile(suite: Suite, answers: Mapping[str, Answer], finished: bool = True) -> str:
+    """Until it is finished, a question without an answer is a comment, so that it can be told from a no."""
+    lines = [] if finished else [UNFINISHED]
+    lines += [f"# An ilinkcert profile for {suite.title}.", *(f"# {line}" for line in textwrap.wrap(suite.note, 118))]
+    lines += [f'suite = "{suite.name}"', _MARKET, ""]
     lines += ["# The answers decide which tests are required. An absent answer is no.", "[interview]"]
     for key, question in suite.questions.items():
         choices = f" Any of: {', '.join(question.choices)}." if question.choices else ""
-        lines += [f"# {question.text}{choices}", f"{key} = {json.dumps(answers.get(key, () if choices else False))}"]
+        setting = f"{key} = {json.dumps(answers.get(key, () if choices else False))}"
+        lines += [f"# {question.text}{choices}", setting if finished or key in answers else f"# {setting}"]
     return "\n".join(lines) + "\n" + _OPTIONAL_TABLES

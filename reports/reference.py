@@ -1,4 +1,4 @@
-"""Rules and tests described from their definitions, for `explain`, `list` and the reference pages.
+"""Rules, tests and notes described from their definitions, for `explain`, `list` and the reference pages.
 
 python -m ilinkcert.reports.reference FOLDER writes the pages.
 """
@@ -7,14 +7,15 @@ import sys
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from ..rules.matcher.certifier import answers_for, is_called_for
+from ..analyzer.notes import NOTE_KINDS
 from ..rules.matcher.definition import Test, every_test
 from ..rules.matcher.facts import FACTS
 from ..rules.matcher.suite import SUITE_NAMES, all_questions, load_suite
 from ..rules.matcher.when import in_words
-from ..rules.profile import FORMATS, Profile
+from ..rules.profile import FORMATS
 from ..rules.registry import FAMILIES
 from ..rules.rule import Rule
+from .checklist import checklist as checklist
 from .terminal import Page
 
 _GENERATED = "<!-- Written by `make docs` from the definitions. Do not edit. -->\n"
@@ -22,6 +23,16 @@ _GENERATED = "<!-- Written by `make docs` from the definitions. Do not edit. -->
 
 def _rule_rows(rule: Rule) -> dict[str, str]:
     return {"What": rule.what, "Why": rule.why, "Fix": rule.fix, "Source": rule.source}
+
+
+def _note_rows(id: str) -> dict[str, str]:
+    kind = NOTE_KINDS[id]
+    effect = (
+        "It hides traffic, so an audit without errors is incomplete."
+        if kind.blinds
+        else "It does not make an audit incomplete."
+    )
+    return {"What": kind.what, "Effect": kind.unjudged, "Verdict": effect, "Fix": kind.advice}
 
 
 def _test_rows(test: Test) -> Iterator[tuple[str, str]]:
@@ -49,6 +60,14 @@ def explain_rule(rule: Rule, page: Page) -> str:
     return str(page)
 
 
+def explain_note(id: str, page: Page) -> str:
+    page.add("(a note on the capture; not held against the client)", f"{id} ", style="bold")
+    page.gap()
+    for label, text in _note_rows(id).items():
+        page.add(text, f"{label}:".ljust(9))
+    return str(page)
+
+
 def explain_test(test: Test, page: Page) -> str:
     page.add(f"{test.id}: {test.title}", style="bold")
     page.gap()
@@ -57,8 +76,12 @@ def explain_test(test: Test, page: Page) -> str:
     for number, line in enumerate(_step_lines(test), 1):
         page.add(line, f"{number:>3}. ")
     page.gap()
-    for label, text in (*_test_rows(test), *([("Source", test.suite.manual)] if test.suite else [])):
-        page.add(text, f"{label}:".ljust(10))
+    origin = (
+        [("Source", load_suite(test.source).manual), ("Suite", test.suite.note)] if test.suite and test.source else []
+    )
+    for label, text in (*_test_rows(test), *origin):
+        if text:
+            page.add(text, f"{label}:".ljust(10))
     return str(page)
 
 
@@ -71,21 +94,6 @@ def list_rules() -> str:
     return "".join(f"{rule.id:<28} {rule.severity:<8} {rule.family}\n" for each in FAMILIES for rule in each.rules)
 
 
-def checklist(tests: Sequence[Test], suite: str, profile: Profile, page: Page) -> str:
-    answers = answers_for(load_suite(suite), profile)
-    required = [test for test in tests if is_called_for(test, answers)]
-    page.add(f"{profile.origin} requires {len(required)} of the {len(tests)} tests of the suite {suite}.")
-    for layer in dict.fromkeys(test.layer for test in required):
-        page.heading(f"{layer.capitalize()} tests")
-        for test in (test for test in required if test.layer == layer):
-            has_format = test.plans(answers, FORMATS[0])[0].has_format
-            formats = [format for format in profile.choices("party_details") if format in test.formats and has_format]
-            waiver = profile.waivers.get(test.id)
-            detail = f" (waived: {waiver})" if waiver else f" ({' and '.join(formats)})" if formats else ""
-            page.add(test.id + detail, "[-] " if waiver else "[ ] ", 2)
-    return str(page)
-
-
 def _rules_page() -> Iterator[str]:
     yield "# Rules\n\nA rule holds for all traffic. An error needs proof on the wire; where the capture or the sources "
     yield "leave a doubt, the same rule gives a warning or nothing. `ilinkcert explain ID` prints an entry.\n"
@@ -96,8 +104,21 @@ def _rules_page() -> Iterator[str]:
             yield from (f"- **{label}:** {text}\n" for label, text in _rule_rows(rule).items())
 
 
+def _notes_page() -> Iterator[str]:
+    yield "# Notes\n\nA note is about the capture, and is not held against the client. "
+    yield "`ilinkcert explain KIND` prints an entry.\n"
+    for id in NOTE_KINDS:
+        yield f"\n## {id}\n\n"
+        yield from (f"- **{label}:** {text}\n" for label, text in _note_rows(id).items())
+
+
+def _suite_notes() -> Iterator[str]:
+    return (f"\n{suite.note}\n" for suite in map(load_suite, SUITE_NAMES) if suite.note)
+
+
 def _tests_page() -> Iterator[str]:
     yield "# Tests\n\nEach entry names the suites that share it. `ilinkcert explain ID` prints one.\n"
+    yield from _suite_notes()
     alike: dict[str, list[Test]] = {}
     for test in every_test():
         steps = "".join(f"{number}. {line}\n" for number, line in enumerate(_step_lines(test), 1))
@@ -109,8 +130,9 @@ def _tests_page() -> Iterator[str]:
 
 def _questions_page() -> Iterator[str]:
     yield "# Interview questions\n\nThese are the keys of a profile's `[interview]` table. A question without choices "
-    yield "takes `true` or `false`, and one with choices takes a list.\n\n"
-    yield "| Key | Question | Suites and choices |\n|---|---|---|\n"
+    yield "takes `true` or `false`, and one with choices takes a list.\n"
+    yield from _suite_notes()
+    yield "\n| Key | Question | Suites and choices |\n|---|---|---|\n"
     for key, question in all_questions().items():
         asked: dict[tuple[str, ...], list[str]] = {}
         for suite in map(load_suite, SUITE_NAMES):
@@ -130,7 +152,13 @@ def _facts_page() -> Iterator[str]:
 
 
 def pages() -> dict[str, str]:
-    makers = {"rules": _rules_page, "tests": _tests_page, "interview": _questions_page, "facts": _facts_page}
+    makers = {
+        "rules": _rules_page,
+        "notes": _notes_page,
+        "tests": _tests_page,
+        "interview": _questions_page,
+        "facts": _facts_page,
+    }
     return {f"{name}.md": _GENERATED + "".join(make()) for name, make in makers.items()}
 
 

@@ -6,9 +6,9 @@ from itertools import groupby
 
 from ..analyzer.notes import Place
 from ..rules.overall import counted
-from ..rules.registry import RULES
 from ..rules.result import Evidence, Finding, Result, StepResult, TestResult
 from ..rules.rule import ERROR
+from .remarks import add_cautions, add_since_advice, cautions
 from .terminal import Page
 from .wording import NOT_A_CERTIFICATE, VERDICT_WORDS, shown
 
@@ -25,11 +25,14 @@ class _Report:
     def __init__(self, result: Result, page: Page, verbose: bool) -> None:
         self.result, self.page, self.verbose = result, page, verbose
         page.add(result.summary, f"{result.verdict.upper()}  ", style=_STYLES[result.verdict])
+        page.gap()
+        add_cautions(cautions(result.profile_warnings, result.suite), page)
         source = result.files[0].path if len(result.files) == 1 else counted(len(result.files), "file")
         against = f"the suite {result.suite}" if result.suite else "the protocol's rules"
         page.gap()
         page.add(f"{counted(result.messages, 'message')} in {source}, judged against {against}.")
         self._findings("Errors", [each for each in result.findings if each.counts_against])
+        add_since_advice(result, page)
         if result.tests is not None:
             self._tests(result.tests)
         self._findings("Warnings", [each for each in result.findings if each.severity != ERROR and not each.waiver])
@@ -48,9 +51,8 @@ class _Report:
             by_need = [(list(rules), need) for need, rules in groupby(result.unjudged, result.unjudged.get)]
             needs = (f"{', '.join(rules)} need{'' if rules[1:] else 's'} {need}" for rules, need in by_need)
             page.add("; ".join(needs) + ".", "Not judged: ")
-        if culprits := [each.rule for each in result.findings] + [
-            t.id for t in result.tests or () if t.verdict == "fail"
-        ]:
+        failed = [test.id for test in result.tests or () if test.verdict == "fail"]
+        if culprits := [each.rule for each in result.findings] + failed + [note.kind for note in result.notes]:
             page.add(f"For the background: ilinkcert explain {culprits[0]}")
         page.add(NOT_A_CERTIFICATE)
 
@@ -79,7 +81,7 @@ class _Report:
                 "At": self._named(first) + (f", then {self._where(others)}" if others else ""),
                 "See also": "; ".join(map(self._named, finding.context)),
                 "Waived": finding.waiver,
-                "Change": None if finding.waiver else RULES[finding.rule].fix,
+                "Change": None if finding.waiver else finding.fix,
             }
             for label, text in rows.items():
                 if text:
@@ -106,9 +108,8 @@ class _Report:
         formats = f" ({' and '.join(test.formats)})" if test.formats else ""
         label = f"{VERDICT_WORDS[test.verdict]:<4} "
         page.add(test.id + formats + (" - waived" if test.waiver else ""), label, 2, _STYLES.get(test.verdict))
-        lacking = next((step for step in test.steps if step.status not in ("pass", "not_applicable")), None)
         if test.verdict != "pass":
-            page.add(test.reason + (f" {lacking.text}" if lacking and not in_full else ""), indent=7)
+            page.add(test.reason, indent=7)
         for note in test.notes if test.verdict == "pass" else ():
             page.add(note, indent=7)
         if test.offending:

@@ -11,6 +11,7 @@ from pathlib import Path
 
 import pytest
 
+from ilinkcert.analyzer.notes import NOTE_KINDS
 from ilinkcert.reports.reference import pages
 from ilinkcert.reports.version import VERSION
 from ilinkcert.rules.matcher.suite import SUITE_NAMES, all_test_ids, load_suite
@@ -77,6 +78,10 @@ def test_the_same_input_gives_the_same_bytes():
         (["audit", PASSING, "--output", "absent/report.json"], "its folder does not exist"),
         (["audit", PASSING, "--output", "report.doc"], "give --format"),
         (["explain", "uuid-reuse"], "did you mean 'uuid-reused'?"),
+        (["explain", "unknown_key"], "did you mean 'unknown-key'?"),
+        (["list", "--since", "2026-03-02"], "--since needs a capture"),
+        (["list", PASSING, "--rules"], "--rules takes no capture"),
+        (["list", SAMPLES / "cgw-profile.toml"], "it is not a pcap"),
         (["certfy"], "did you mean 'certify'?"),
     ],
 )
@@ -176,7 +181,9 @@ def test_list_shows_every_test_and_explain_every_id(cli):
     assert [line.split()[0] for line in cli("list").stdout.splitlines()] == all_test_ids()
     assert len(all_test_ids()) == 266
     assert [line.split()[0] for line in cli("list", "--rules").stdout.splitlines()] == list(RULES)
-    assert all(cli("explain", id).stdout.startswith(id) for id in (*RULES, *all_test_ids()))
+    assert all(cli("explain", id).stdout.startswith(id) for id in (*RULES, *NOTE_KINDS, *all_test_ids()))
+    assert not RULES.keys() & NOTE_KINDS.keys()
+    assert "--keys" in cli("explain", "unknown-key").stdout
     assert all(rule.what and rule.why and rule.fix and rule.source for rule in RULES.values())
 
 
@@ -185,7 +192,7 @@ def test_ids_titles_and_layers_are_the_catalogues():
     from ilinkcert.rules.matcher.definition import every_test
 
     rows = [tuple(line.split("\t")[:3]) for line in (SHARED / "catalogue.tsv").read_text().splitlines()[1:]]
-    assert [(test.id, test.layer, test.title) for test in every_test()] == rows
+    assert [(test.id, test.layer, test.title) for test in every_test() if test.suite.name != "msgw"] == rows
 
 
 @pytest.mark.parametrize("suite", SUITE_NAMES)

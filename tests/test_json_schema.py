@@ -10,10 +10,12 @@ from jsonschema import Draft202012Validator
 from ilinkcert.reports.json_report import render_json
 
 from .report_cases import PROFILE, audited, certified, failing, holed, hostile, passing
+from .test_whats_left import put_right
 
 SCHEMA = json.loads((files("ilinkcert.reports") / "report.schema.json").read_text(encoding="utf-8"))
 VALIDATOR = Draft202012Validator(SCHEMA)
 REMOVED = object()
+ADDED = ["fresh_start", "suite_note", "profile_warnings"]
 
 
 @pytest.fixture(scope="module")
@@ -23,7 +25,9 @@ def sound(tmp_path_factory):
     notes = json.loads(render_json(audited(holed(), tmp_path_factory.mktemp("json"))))["notes"]
     (test,) = (test for test in report["tests"] if test["verdict"] == "fail")
     test["steps"][0]["answers"].append({"field": "LastPx", "value": "4500.25"})
-    return report | {"notes": notes, "tests": [test]}
+    fresh_start = json.loads(render_json(audited(put_right(), tmp_path_factory.mktemp("json"))))["fresh_start"]
+    assert fresh_start and report["profile_warnings"]
+    return report | {"notes": notes, "tests": [test], "fresh_start": fresh_start}
 
 
 def changed(report, path, value):
@@ -57,9 +61,9 @@ def test_real_reports_are_valid(judge, script, tmp_path):
     assert [error.message for error in VALIDATOR.iter_errors(report)] == []
 
 
-def test_the_schema_requires_every_key_that_a_report_has(sound):
+def test_the_schema_requires_every_key_but_those_that_stored_reports_lack(sound):
     assert VALIDATOR.is_valid(sound)
-    assert [path for path in key_paths(sound) if VALIDATOR.is_valid(changed(sound, path, REMOVED))] == []
+    assert [path for path in key_paths(sound) if VALIDATOR.is_valid(changed(sound, path, REMOVED))] == ADDED
 
 
 @pytest.mark.parametrize(

@@ -89,8 +89,8 @@ NOTE_KINDS = {
     ),
     "clock-unit": NoteKind(
         "They were read as nanoseconds, so other tools show other times.",
-        "Have the writer use pcap's nanosecond magic.",
-        what="A pcap's header says microseconds, and its times have nanoseconds.",
+        "Have the writer declare nanoseconds in the header.",
+        what="A file's header says microseconds, and its times have nanoseconds.",
     ),
     "nat-copies": NoteKind(
         "They were read as copies of one connection.",

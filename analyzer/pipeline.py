@@ -96,7 +96,8 @@ def nothing_found(paths: list[str], packets: int, contents: dict[str, int], note
     where = ", ".join(paths[:3]) + (f" and {len(paths) - 3} more" if len(paths) > 3 else "")
     lines = [f"{where}: no iLink 3 message {'could be read ' * notes.has_unread_packets}in {packets} packets"]
     lines += _listed(contents)
-    lines += [f"  {advice}" for name, advice in _ADVICE.items() if any(name in found for found in contents)]
+    if "unsupported-wrapping" not in notes:  # That is the cause, and guesses would only mislead.
+        lines += [f"  {advice}" for name, advice in _ADVICE.items() if any(name in found for found in contents)]
     return InputError("\n".join(lines + [f"  {note.message}" for note in notes.sorted()[:5]]))
 
 

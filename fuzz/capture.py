@@ -42,6 +42,7 @@ def seeds():
     yield from (write(records * 4) for write in forms.ETHERNET_FILES.values())
     yield from (forms.skippable_frame(3, 4) + forms.COMPRESSORS[name](forms.pcap(records)) for name in ("zstd", "lz4"))
     yield forms.nanoseconds_as_microseconds([(time_ns + 123_456_789, frame) for time_ns, frame in records])
+    yield forms.pcapng([], resolution=6) + forms.Interface().packet(*records[0])
     yield forms.pcap(records)[:-20] + forms.pcap(records)
     client = Script().session()
     client.logon()

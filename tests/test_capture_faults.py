@@ -256,6 +256,11 @@ def test_nanoseconds_under_the_microsecond_magic(start, save):
     assert (seen(path), judged(path)) == (scripted(packets), ("pass", FINDINGS, ["clock-unit"]))
 
 
+def test_nanoseconds_in_a_pcapng_that_states_no_resolution(save):
+    path = save([forms.pcapng([], resolution=6) + b"".join(forms.Interface().packet(*each) for each in RECORDS)])
+    assert (seen(path), judged(path)) == (MESSAGES, ("pass", FINDINGS, ["clock-unit"]))
+
+
 def test_one_impossible_fraction_does_not_make_microseconds_nanoseconds(save):
     packets = traffic.delayed(PACKETS, -789)
     data = pcap(records(packets), tick_ns=1000)

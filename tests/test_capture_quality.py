@@ -122,6 +122,7 @@ NOTES = {
     "a cut message": ([pcap(records(traffic.resegmented(PACKETS[:8], [99])[:-1]))], "cut-off-message", "client", PASS),
     "no logon": ([pcap(RECORDS[ORDER:12])], "mid-stream-start", "Start the capture before", PASS),
     "heartbeats alone": ([heartbeats_only()], "direction-guessed", "which side", PASS),
+    "empty records": ([after_the_session(b"", b"")], "unreadable-packet", "(2 times)", PASS),
     "a runt": ([after_the_session(bytes(9))], "unreadable-packet", "inside their headers", PASS),
     "bad IP": ([after_the_session(flipped(RECORDS[0][1], 14))], "unreadable-packet", "malformed", PASS),
     "bad TCP": ([after_the_session(flipped(RECORDS[0][1], 46))], "unreadable-packet", "impossible length", PASS),

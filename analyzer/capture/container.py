@@ -28,7 +28,7 @@ _OTHER_FORMATS = {
     f"copy it again as binary, or {_SAVE_WITH_W} and no redirect",
     rb"tcpdump: .{0,400}?\n(\xd4\xc3|\x4d\x3c)\xb2\xa1": "tcpdump's messages are mixed into it, as by 2>&1 or ssh -t; "
     f"{_SAVE_WITH_W}",
-    rb".{0,400}?(tcpdump: |listening on \S+ link-type|reading from file |\d\d:\d\d:\d\d\.\d{6}.{0,40}? (IP6?|ARP,) "
+    rb".{0,400}?(tcpdump: |listening on \S+ link-type|reading from file |\d\d\.\d{6}.{0,40}? (IP6?|ARP,) "
     rb"|: Flags \[)": f"it is the text that tcpdump prints, and not the packets; {_SAVE_WITH_W}",
     rb' *1\s+\d+\.\d{6}.{0,60}? (\xe2\x86\x92|->) |Frame 1: \d+ bytes|"?No\.[", ]+Time': "it is the text that tshark "
     "or Wireshark prints, and not the packets; save as pcapng, or use tshark -w FILE",

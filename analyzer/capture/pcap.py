@@ -6,6 +6,8 @@ from itertools import islice
 
 from .packet import MAX_RECORD_BYTES, SECOND, CaptureFile, CutOff, Damage, Part, extended
 
+WRONG_UNIT = "its header says microseconds, but its times have nanoseconds"
+
 _FILE_HEADER_SIZE = 24
 _SIGNATURE_SIZE = 6
 """The magic number and the major version. Without its final zeros, it is far quicker to search for."""
@@ -74,11 +76,11 @@ def read_pcap(file: CaptureFile, buffer: bytes, chunks: Iterator[bytes]) -> Part
         size, needed = len(buffer) if appended < 0 else appended, header_size
         unit_is_open = tick_ns == _MICROSECOND and frame - first < _RECORDS_TO_TRUST_THE_UNIT
         if unit_is_open and records.has_nanoseconds(buffer, at, size):
-            tick_ns, file.remarks["clock-unit"] = 1, "its header says microseconds, but its times have nanoseconds"
+            tick_ns, file.remarks["clock-unit"] = 1, WRONG_UNIT
         while at + header_size <= size:
             seconds, ticks, captured, length = unpack(buffer, at)
             start = at + header_size
-            if start + captured > size or not captured:
+            if start + captured > size or (not captured and (not seconds or buffer.startswith(_OPENINGS, at))):
                 needed += captured
                 break
             at = start + captured
@@ -88,18 +90,11 @@ def read_pcap(file: CaptureFile, buffer: bytes, chunks: Iterator[bytes]) -> Part
         if buffer.startswith(_OPENINGS, at):
             return _appended(file, buffer[at:], time_ns // SECOND, chunks)
         if needed == header_size and at + header_size <= size:
-            if not seconds:
-                raise Damage(f"frame {frame + 1} is only zeros")
-            at, frame = at + header_size, frame + 1
-            yield seconds * SECOND + ticks * tick_ns, frame, file, link_type, b"", length
-            continue
+            raise Damage(f"frame {frame + 1} is only zeros")
         is_overlong = needed > header_size and captured > length
         if appended >= 0 and not is_overlong:
-            buffer, appended, at = (
-                extended(buffer[at:], min(needed, MAX_RECORD_BYTES) + header_size, chunks),
-                appended - at,
-                0,
-            )
+            appended -= at
+            buffer, at = extended(buffer[at:], min(needed, MAX_RECORD_BYTES) + header_size, chunks), 0
             if appended < header_size or not records.is_whole(buffer):
                 file.remarks["cut-off-file"] = f"after frame {frame}, a packet is cut off and another capture begins"
                 return _appended(file, buffer[appended:], time_ns // SECOND, chunks)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from .packet import LATEST_NS, MAX_RECORD_BYTES, SECOND, CaptureFile, CutOff, Damage, Part, extended
 from .pcap import MAGICS as PCAP_MAGICS
+from .pcap import WRONG_UNIT
 
 MAX_INTERFACES = 65536
 
@@ -90,7 +91,14 @@ def read_pcapng(file: CaptureFile, buffer: bytes, chunks: Iterator[bytes]) -> Pa
                 link_type, _, ticks_per_second, offset_ns = interfaces[index]
                 time_ns = (high << 32 | low) * SECOND // ticks_per_second + offset_ns
                 if 32 + captured > len(block) or not 0 <= time_ns <= LATEST_NS:
-                    raise Damage("a packet's length or time is impossible")
+                    time_ns = (high << 32 | low) + offset_ns
+                    is_first_in_nanoseconds = (
+                        ticks_per_second == 10**6 and not file.packets and 0 <= time_ns <= LATEST_NS
+                    )
+                    if 32 + captured > len(block) or not is_first_in_nanoseconds:
+                        raise Damage("a packet's length or time is impossible")
+                    interfaces[index] = interfaces[index]._replace(ticks_per_second=SECOND)
+                    file.remarks["clock-unit"] = WRONG_UNIT
                 data = block[28 : 28 + captured]
             elif kind == _SIMPLE_PACKET:
                 link_type, snap_length, _, _ = interfaces[0]

@@ -35,8 +35,8 @@ def _merged(spans: Iterable[Span]) -> list[Span]:
     return merged
 
 
-def _text_fields(shape: Shape, raw: bytes) -> Iterator[tuple[Field, int]]:
-    """Each with where it starts in the frame."""
+def _text_fields(shape: Shape, raw: bytes) -> Iterator[tuple[Field, int, str]]:
+    """Each with where it starts in the frame, and its text."""
     spans = shape.walk(raw)[0] if shape.groups else {}
     blocks = [(tuple(shape.fields.values()), HEADER_SIZE, shape.block_length)]
     for group in shape.groups:
@@ -46,7 +46,8 @@ def _text_fields(shape: Shape, raw: bytes) -> Iterator[tuple[Field, int]]:
         for field in fields:
             is_text = field.type.form == "text" and field.name != "AccessKeyID"
             if is_text and field.type.size >= _SHORTEST_KEY and field.offset + field.type.size <= length:
-                yield field, at + field.offset
+                start = at + field.offset
+                yield field, start, raw[start : start + field.type.size].partition(b"\0")[0].decode("latin-1")
 
 
 class KeyIds:
@@ -103,10 +104,10 @@ class KeyIds:
             text = text[:start] + (MASK if end - start >= len(MASK) else "*" * (end - start)) + text[end:]
         return text
 
-    def _texts(self, shape: Shape, raw: bytes) -> Iterator[tuple[Field, int, str]]:
-        if self._heads.search(raw) or "Reason" in shape.fields or "Text" in shape.fields:
-            for field, at in _text_fields(shape, raw):
-                yield field, at, raw[at : at + field.type.size].partition(b"\0")[0].decode("latin-1")
+    def _texts(self, shape: Shape, raw: bytes) -> Iterable[tuple[Field, int, str]]:
+        """Empty for the many frames that cannot quote a key."""
+        may_quote = self._heads.search(raw) or "Reason" in shape.fields or "Text" in shape.fields
+        return _text_fields(shape, raw) if may_quote else ()
 
     def masked_message(self, message: Message) -> Message:
         """The message, or a copy if it quotes a key. Its own AccessKeyID is left as it is."""

@@ -111,7 +111,10 @@ def excuse_garbled(read: Pass, findings: list[Finding], tests: Sequence[TestResu
 def presentable(result: Result, request: Request, read: Pass, keys: Keys | None) -> Result:
     """With what the reports need to know of the run, and with no access key id left in it."""
     read.key_ids.update(keys.ids if keys else ())
-    return without_key_ids(replace(result, timezone=request.zone, has_logon=read.has_logon), read.key_ids)
+    result = replace(
+        result, timezone=request.zone, has_logon=read.has_logon, has_unlisted_sender=read.has_unlisted_sender
+    )
+    return without_key_ids(result, read.key_ids)
 
 
 def file_records(read: Pass) -> list[FileRecord]:

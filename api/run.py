@@ -55,6 +55,8 @@ class Pass:
     key_ids: KeyIds = field(default_factory=KeyIds)
     has_logon: bool = False
     """Among the selected messages."""
+    has_unlisted_sender: bool = False
+    """Whether the profile gives modes only by SenderID, and lacks one."""
 
 
 def _extent(files: list[CaptureFile]) -> tuple[int, int] | None:
@@ -115,6 +117,7 @@ class Request:
             whole.summaries += each.summaries
             whole.key_ids.update(sorted(each.key_ids.ids))
             whole.has_logon |= each.has_logon
+            whole.has_unlisted_sender |= each.has_unlisted_sender
             for name, count in each.contents.items():
                 whole.contents[name] = whole.contents.get(name, 0) + count
         whole.summaries.sort(key=lambda summary: (summary.first_ns, summary.label))
@@ -169,6 +172,15 @@ class _Observers(Observer):
             observer.remnant(connection)
 
 
+class _Senders(Observer):
+    def __init__(self, profile: Profile, read: Pass) -> None:
+        self.profile, self.read = profile, read
+
+    def after(self, message: Message) -> None:
+        if message.from_client and message["ManualOrderIndicator"] is not None:
+            self.read.has_unlisted_sender |= not self.profile.modes_of(message["SenderID"] or "")
+
+
 class Reading:
     """One pass over a job's files. `read` is whole once `steps` has run out."""
 
@@ -185,6 +197,8 @@ class Reading:
         self.read = Pass(job.files, notes or Notes(), key_ids=key_ids or KeyIds())
         self._summarizer = Summarizer() if summaries else None
         others = (*others, self._summarizer) if self._summarizer else others
+        if job.profile.sender_modes and not job.profile.choices("order_entry_modes"):
+            others = (*others, _Senders(job.profile, self.read))
         judge, selection = judge or Observer(), job.settings.selection
         self._counts_for_itself = bool(others or selection)
         observer = _Observers(judge, others, selection, self.read)

@@ -144,6 +144,8 @@ class Result:
     """In which reports show times."""
     has_logon: bool = True
     """Whether some Negotiate or Establish was judged."""
+    has_unlisted_sender: bool = False
+    """Whether the profile gives modes only by SenderID, and lacks one."""
 
     @property
     def packets(self) -> int:
@@ -157,6 +159,8 @@ class Result:
             "signature-invalid": None if "keys" in dict(self.inputs) else "a key file (--keys)",
             "manual-indicator-mismatch": None if has_modes else "a profile with order_entry_modes or sender_modes",
         }
+        if self.has_unlisted_sender:
+            needs["manual-indicator-mismatch"] = "order_entry_modes, or every SenderID in sender_modes"
         found = {finding.rule for finding in self.findings}
         hindered = kept_from_judging({note.kind for note in self.notes}, self.has_logon)
         lacking = {rule: need for rule, need in needs.items() if need}

@@ -8,7 +8,7 @@ from samples.script import Script
 from samples.session import KEYS
 from samples.wire import write_pcap
 
-from .support import write_keys
+from .support import SAMPLES, write, write_keys
 
 OWN, OTHER = ({id: secret} for id, secret in KEYS.items())
 
@@ -42,3 +42,9 @@ def test_reports_say_what_was_not_judged(keys, keep, unjudged, judged, tmp_path)
     skipped = etree.fromstring(render(result, "junit").encode()).xpath("//testcase[skipped]/@name")
     for listed in (result.unjudged, skipped, render(result).partition("Not judged:")[2]):
         assert [rule for rule in unjudged + judged if rule in listed] == unjudged
+
+
+@pytest.mark.parametrize(("sender", "is_judged"), [("TRADER1", True), ("SOMEONE", False)])
+def test_the_manual_indicator_of_a_sender_without_a_mode_is_not_judged(sender, is_judged, tmp_path):
+    profile = write(tmp_path / "profile.toml", f'[sender_modes]\n{sender} = "ats"')
+    assert ("manual-indicator-mismatch" not in audit(SAMPLES / "passing.pcap", profile=profile).unjudged) == is_judged

@@ -62,7 +62,7 @@ def await_file(folder, pattern):
 def test_decode_prints_everything_while_the_pipe_is_open(format, start, cli):
     expected = cli("decode", "-", "--format", format, input=PASSING.read_bytes()).stdout_bytes
     process = start(PASSING, "decode", "-", "--format", format)
-    assert process.stdout.read(len(expected)) == expected
+    assert process.stdout.read(len(expected)) == expected != b""
     assert (process.communicate(), process.returncode) == ((b"", b""), 0)
 
 

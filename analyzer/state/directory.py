@@ -12,7 +12,7 @@ from ..stream.connection import Connection
 from .footprint import Footprint, History
 from .link import BACKUP, Link, Settings
 from .session import Session
-from .traces import Trace, is_explained
+from .traces import Trace, is_explained, may_go_on
 from .week import week_of
 
 _CONNECTIONS_REMEMBERED = 64
@@ -81,7 +81,7 @@ class Directory:
             if link.session is not segments[segment]:
                 link.session.links.remove(link)
                 link.session, link.flow = segments[segment], None
-                link.session.links = [*(each for each in link.session.links if each.unfinished), link][-8:]
+                link.session.links = [*(each for each in link.session.links if may_go_on(each)), link][-8:]
         session = link.session
         if logon.kind == "negotiate" and week > session.week:
             session.start_week(week, link)

@@ -8,6 +8,7 @@ from ..message import Message
 from .flow import Flow, Gap, Request
 from .link import Link
 from .orders import Book
+from .traces import may_go_on
 from .week import week_of as week_of
 
 MAX_FLOWS = 16
@@ -72,7 +73,7 @@ class Session:
 
     def unfinished_besides(self, link: Link | None) -> list[Link]:
         """Connections, standbys apart, that may have gone on where the capture lacks them."""
-        return [each for each in self.links if each.unfinished and not each.backup and each is not link]
+        return [each for each in self.links if may_go_on(each) and not each.backup and each is not link]
 
     def latest_requests(self) -> Iterator[Message]:
         """Newest first."""

@@ -16,6 +16,12 @@ def is_explained(connection: Connection) -> bool:
     return connection.initiator is not None and connection.closed_at is not None and not connection.holes
 
 
+def may_go_on(link: "Link") -> bool:
+    """Whether it is logged on or logging on. After a refusal the client may try again, until the connection closes."""
+    was_refused = link.logon is not None and link.logon_reply is not None and link.established is None
+    return link.unfinished or (link.closed is None and was_refused)
+
+
 class Trace(NamedTuple):
     connection: Connection
     resumption: Message
@@ -30,4 +36,4 @@ class Trace(NamedTuple):
         if other.session.identity != self.resumption.link.session.identity:
             return False
         heard_since = other.last_exchange is not None and other.last_exchange.serial > self.resumption.serial
-        return self.connection.holes > 0 or (other.unfinished and not heard_since)
+        return self.connection.holes > 0 or (may_go_on(other) and not heard_since)

@@ -16,7 +16,7 @@ from .numbering import Numbering
 from .orders import MAX_ORDERS
 from .pairing import Pairing
 from .parties import Parties
-from .traces import is_explained
+from .traces import is_explained, may_go_on
 from .updates import UPDATES
 
 _LOGON_REQUESTS = ("negotiate", "establish")
@@ -260,7 +260,7 @@ class Tracker:
         link.cut_off = link.closed is None and not ended
         self.observer.dropped(link)
         first = place_of(link.connection.first)
-        if link.unfinished and not link.backup:
+        if may_go_on(link) and not link.backup:
             self.logons.ends_unseen(link, self.serial)
         link.phase, link.calm_until = Phase.TERMINATED, 0
         streams = {"client": link.client_stream, "exchange": link.client_stream.peer}

@@ -11,9 +11,9 @@ family = Family("User-defined instruments")
 SECURITY_DEFINITION_INVALID = family.rule(
     "security-definition-invalid",
     ERROR,
-    what="A request for a new instrument has an unknown SecuritySubType, too many legs or none, one option on both "
-    "sides, or ratios that are not in lowest terms. A leg that lacks its ratio, or a covered option that lacks a "
-    "future with its price and delta, is a warning, since the wire does not show which legs are options.",
+    what="A request for a new instrument has an unknown SecuritySubType, too many legs, one option on both sides, or "
+    "ratios that are not in lowest terms. A spread without legs, a leg without its ratio, or a covered option "
+    "without a future that has a price and a delta, is a warning.",
     why="CME creates no instrument.",
     fix="Send COMBO or COVERED with up to 26 legs (40 for futures), or REPO with none. Give each option once, with a "
     "LegRatioQty in lowest terms, and each covering future its LegPrice and LegOptionDelta.",
@@ -36,7 +36,7 @@ def _legs(judge: Judge, message: Message) -> None:
     covered, allowed = subtype == "COVERED", _LEGS_ALLOWED[subtype]
     if len(legs) not in allowed:
         expected = f"from 1 to {allowed[-1]} legs" if allowed[-1] else "no legs"
-        report("legs", f"{expected} with {subtype}", str(len(legs)))
+        report("legs", f"{expected} with {subtype}", str(len(legs)), ERROR if legs else WARNING)
         return
     covers = [leg for leg in legs if covered and leg[3:] != (None, None)]
     options = [leg for leg in legs if leg not in covers]

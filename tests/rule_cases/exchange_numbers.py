@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from samples.session import PRIMARY
+from samples.session import BACKUP, PRIMARY
 from samples.wire import CLIENT, EXCHANGE, SECOND
 
 from . import spares, trips
@@ -20,6 +20,7 @@ from .moves import (
     miss,
     move_to_backup,
     reconnect,
+    refuse,
     stand_by,
     standby,
     trading,
@@ -768,3 +769,28 @@ def does_the_same_in_summer(script):
 @trips("gap-not-recovered")
 def ignores_the_new_weeks_fills_just_after_the_turn(script):
     two_logons_with_only_start_of_week_fills(script, "2026-12-05 01:10-06:00", 1)
+
+
+def recovers_unseen_after_a_refusal(script, refusal, gateway):
+    client = trading(script)
+    client.disconnect(EXCHANGE, reset=True)
+    previous, first = client.uuid, miss(client, 2)
+    client.connect(gateway)
+    refusal(client, client.negotiate())
+    with lost(script):
+        client.logon()
+        client.recover(first, 2, LastUUID=previous)
+        client.logoff()
+    client.connect(PRIMARY)
+    client.logon()
+    client.idle(70)
+
+
+@spares("gap-not-recovered")
+def the_capture_loses_a_connection_after_its_first_logon_is_rejected(script):
+    recovers_unseen_after_a_refusal(script, lambda client, request: refuse(client, request, 1), PRIMARY)
+
+
+@spares("gap-not-recovered")
+def the_capture_loses_a_connection_to_the_backup_after_its_first_logon_is_terminated(script):
+    recovers_unseen_after_a_refusal(script, lambda client, _: client.terminated(ErrorCodes=23), BACKUP)

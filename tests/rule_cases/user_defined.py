@@ -34,7 +34,7 @@ def covers_27_options(script):
     return define(script, "COVERED", [*legs(27), FUTURE])
 
 
-@trips(RULE)
+@trips(RULE, severity="warning")
 def has_no_legs(script):
     return define(script, "COMBO", [])
 

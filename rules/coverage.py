@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from .advice import ProfileWarning
 from .matcher.definition import Test
-from .matcher.suite import Question, Suite
+from .matcher.suite import Suite
 from .matcher.when import Answers, holds
 from .profile import Answer
 
@@ -29,12 +29,6 @@ class _Claim(NamedTuple):
             key == self.key and (self.choice in _choices(wanted) if self.choice else wanted is True)
             for key, wanted in route
         )
-
-
-def needs_no_test(question: Question) -> bool | tuple[str, ...]:
-    """Whether a question, or which of its choices, rightly calls for no test of its own."""
-    informative = question.key.startswith(("acknowledge_", "instrument_types", "products", "party_details"))
-    return getattr(question, "needs_no_test", ("limit",) if question.key == "order_types" else informative)
 
 
 def _choices(wanted: Any) -> list[str]:
@@ -132,14 +126,14 @@ class Coverage:
             or (
                 choices
                 and questions[key].follows == claim.key
-                and not (answers.get(key) or needs_no_test(questions[key]))
+                and not (answers.get(key) or questions[key].needs_no_test)
             )
             for key, choices in remedy.items()
         )
 
     def _claims(self, interview: Mapping[str, Answer]) -> Iterator[_Claim]:
         for key, question in self.suite.questions.items():
-            answer, exempt = interview.get(key), needs_no_test(question)
+            answer, exempt = interview.get(key), question.needs_no_test
             if answer and exempt is not True:
                 chosen = (None,) if answer is True else answer
                 yield from (_Claim(key, choice) for choice in chosen if choice not in (exempt or ()))

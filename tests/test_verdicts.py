@@ -5,7 +5,7 @@ import pytest
 from benchmarks.day import write_day
 from ilinkcert.api import audit, certify
 from samples import build
-from samples.scenarios import collect, on_behalf
+from samples.scenarios import collect, on_behalf, user_defined
 from samples.script import Script
 from samples.trader import ON_DEMAND, PRE_REGISTERED
 from samples.wire import CLIENT, EXCHANGE, write_pcap
@@ -97,7 +97,9 @@ def test_the_nearest_miss_names_the_step_that_it_lacks(script, judge):
     trading(script).logoff()
     test = outcome(judge(), "cgw/order-status")
     assert [step.status for step in test.steps] == ["pass", "pass", "not_exercised", "not_exercised"]
-    assert (test.verdict, test.required, test.reason) == ("not_exercised", False, "The nearest miss lacks step 3.")
+    assert (test.verdict, test.required) == ("not_exercised", False)
+    lacking = "step 3 (“Ask for the order's status”)"
+    assert test.reason == f"The nearest miss ends at frame 9 of run.pcap, and lacks {lacking}."
 
 
 @pytest.mark.parametrize(
@@ -204,21 +206,27 @@ def test_a_waived_test_does_not_count(script, judge):
     assert (test.required, test.waiver) == (False, "agreed with CME")
 
 
-def test_a_provoked_refusal_is_excused_only_inside_a_passing_attempt(script, judge, tmp_path):
+@pytest.mark.parametrize(
+    ("code", "pause", "left"),
+    [(10, 0, []), (13, 0, [1]), (10, 7200, [1])],
+    ids=["a restart", "another code", "long before"],
+)
+def test_a_refusal_is_excused_by_a_pass_that_plays_it_again(code, pause, left, script, judge, tmp_path):
     client = script.session()
     client.establish(UUID=5)
-    client.terminated(ErrorCodes=10)
+    client.terminated(ErrorCodes=code)
     client.disconnect(EXCHANGE)
     client.logon()
     client.logoff()
     assert errors(judge()) == ["logon-refused"]
+    script.wait(pause)
     client.establish()
     client.terminated(ErrorCodes=10)
     client.logon()
     client.sequence()
     client.exchange_sequence()
-    assert [(each.rule, each.count) for each in judge().findings] == [("logon-refused", 1)]
-    assert [(each.rule, each.count) for each in audit(tmp_path / "run.pcap").findings] == [("logon-refused", 2)]
+    assert [each.count for each in judge().findings] == left
+    assert sum(each.count for each in audit(tmp_path / "run.pcap").findings) == 2
 
 
 def test_the_profiles_tolerance_moves_the_timers(script, judge):
@@ -362,7 +370,7 @@ def test_the_answer_to_another_request_on_the_same_order_satisfies_no_step(scrip
 @pytest.mark.parametrize(("reason", "found"), [(100, []), (8, ["rate-limit-hit"])])
 def test_a_reject_finds_its_request_behind_a_burst_and_a_rate_limit_is_never_excused(reason, found, script, judge):
     client = trading(script)
-    request = client.submit(560, SecuritySubType="COMBO", SecurityReqID=1)
+    request = client.submit(560, SecurityReqID=1, **user_defined.COMBO)
     for _ in range(300):
         client.order()
     client.business_rejected(request, reason)
@@ -397,7 +405,8 @@ def test_orders_need_not_wait_for_each_others_acknowledgements(script, judge):
     client.logon()
     for order in [client.order() for _ in range(3)]:
         client.acked(order)
-    client.answer(562, client.submit(529, MassActionScope=9, MarketSegmentID=99), MassActionResponse=1)
+    request = client.submit(529, MassActionScope=9, MarketSegmentID=99)
+    client.answer(562, request, MassActionResponse=1, TotalAffectedOrders=3)
     test = outcome(judge(), "cgw/mass-action-segment")
     assert (test.verdict, test.steps[-1].not_checked) == ("pass", ["which orders were cancelled"])
 

@@ -8,7 +8,7 @@ import pytest
 
 from ilinkcert.api import audit, certify, render
 from ilinkcert.reports.rendering import REPORT_FORMATS
-from ilinkcert.rules.coverage import Coverage, needs_no_test
+from ilinkcert.rules.coverage import Coverage
 from ilinkcert.rules.matcher.certifier import answers_for, is_called_for
 from ilinkcert.rules.matcher.definition import suite_tests
 from ilinkcert.rules.matcher.suite import SUITE_NAMES, load_suite
@@ -279,9 +279,9 @@ def test_any_one_answer_either_adds_a_test_or_is_warned_of(name):
         return {test.id for test in tests if is_called_for(test, answers)}
 
     for key, question in suite.questions.items():
-        exempt = question.choices if needs_no_test(question) is True else needs_no_test(question) or ()
+        exempt = question.choices if question.needs_no_test is True else question.needs_no_test or ()
         answers = [(choice,) for choice in question.choices if choice not in exempt]
-        for answer in answers if question.choices or needs_no_test(question) else [True]:
+        for answer in answers if question.choices or question.needs_no_test else [True]:
             warned = any(key in each.questions for each in coverage.warnings({key: answer}))
             assert warned or called_for({key: answer}) - called_for({}), (key, answer)
 

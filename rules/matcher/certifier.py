@@ -2,10 +2,11 @@
 
 import gc
 from collections import deque
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
+from itertools import filterfalse
 
-from ...analyzer.message import Message, Moment
+from ...analyzer.message import Event, Message, Moment
 from ...analyzer.state.tracker import Observer
 from ...analyzer.stream.connection import Connection
 from ..families.cme_word import RATE_LIMIT_HIT
@@ -16,8 +17,11 @@ from ..result import TestResult
 from ..rule import ERROR, WARNING
 from .blind_spots import has_loose_ends, is_near_a_hole
 from .definition import Test
-from .journal import Entry, Journal, marks_of
+from .faults import Faults
+from .journal import Entry, Journal
+from .marks import Marks, marks_of
 from .presentation import Judged, present
+from .provoked import REFUSALS_WEIGHED, Excuse, Excuses, excuses
 from .search import Pool
 from .suite import Suite
 from .verdicts import Scene, Trial
@@ -26,9 +30,12 @@ from .when import Answers, holds, in_words
 WINDOW = 600_000
 """The journal holds this many entries, and then keeps only the last quarter. An attempt must fit in that."""
 _SAMPLE = 3000
-_REFUSALS_WEIGHED = 200
 _REMNANTS_KEPT = 20_000
 _RANK = {"pass": 3, "fail": 2, "inconclusive": 1, "not_exercised": 0}
+_DOUBTS = {
+    Excuse.HIDDEN: "which may be part of a test whose other steps the capture lacks",
+    Excuse.PERHAPS_GIVEN_UP: "which may be part of a try of a test that was given up, and passed later",
+}
 
 
 def answers_for(suite: Suite, profile: Profile) -> Answers:
@@ -55,9 +62,10 @@ class Certifier(Observer):
         """Faults are held back until it is known whether a test provoked them, and then passed to `on_fault`."""
         self.tests, self.profile, self.named, self.instruments = tests, profile, named, instruments
         self.answers = answers_for(suite, profile)
+        self._every_yes: Answers = {key: True for key, question in suite.questions.items() if not question.choices}
         self.on_fault = on_fault
         self.entries: list[Entry] = []
-        self.marks: dict[Message, tuple[str, ...]] = {}
+        self.marks: dict[Message, Marks] = {}
         self.undecided = 0
         """Refusals that may belong to a test whose other steps the capture hides."""
         self._remnants: deque[Connection] = deque(maxlen=_REMNANTS_KEPT)
@@ -104,49 +112,39 @@ class Certifier(Observer):
             else Journal(entries[:_SAMPLE], self.marks, self.profile, self.instruments)
         )
         self._blind |= bool(self.named and (journal.by_kind[Moment.HOLE] or has_loose_ends(journal)))
-        scene = Scene(journal, sample, self.answers, end_at)
-        trials = []
-        for test in self.tests:
-            best = self._best[test.id]
-            for format in self._formats_of(test, journal):
-                trial = Trial(test, scene, format, test.id in self.named)
-                key = format if trial.plans[0].has_format else None
-                trials.append(trial)
-                if key not in best or best[key].verdict != "pass":
-                    judged = present(test, trial.outcome(), journal)
-                    best[key] = max(judged, best.get(key, judged), key=_rank)
-                if key is None:
-                    break
+        faults: list[Fault] = journal.by_kind["fault"]
+        scene = Scene(journal, sample, self.answers, end_at, Faults(journal, filterfalse(_is_refusal, faults)))
+        excused = self._excuses(scene, [each.events[0] for each in faults if _is_refusal(each)][-REFUSALS_WEIGHED:])
+        weighed = {fault: _weighed(fault, excused.get(fault.events[0]), journal) for fault in faults}
+        standing = Faults(journal, (fault for fault, _ in weighed.values() if fault))
+        for key, trial in self._trials(replace(scene, faults=standing, provoked=excused)):
+            best, judged = self._best[trial.test.id], present(trial.test, trial.outcome(), journal)
+            best[key] = max(judged, best.get(key, judged), key=_rank)
         settled = len(entries) if end_at is not None else len(entries) - WINDOW // 4
-        weighed = 0
-        for entry in entries[:settled] if journal.by_kind["fault"] else ():
-            if isinstance(entry, Fault):
-                if (
-                    entry.rule.refusal
-                    and entry.rule is not RATE_LIMIT_HIT
-                    and (weighed := weighed + 1) <= _REFUSALS_WEIGHED
-                ):
-                    self._weigh_refusal(entry, trials, journal)
-                else:
-                    self.on_fault(entry)
+        for entry in entries[:settled] if faults else ():
+            fault, undecided = weighed[entry] if isinstance(entry, Fault) else (None, False)
+            self.undecided += undecided
+            if fault:
+                self.on_fault(fault)
         del entries[:settled]
         oldest = entries[0].serial if entries else 0
         self.marks = {message: marks for message, marks in self.marks.items() if message.serial >= oldest}
 
-    def _weigh_refusal(self, fault: Fault, trials: list[Trial], journal: Journal) -> None:
-        refusal, link = fault.events[0], fault.link
-        assert isinstance(refusal, Message)
-        answers = {trial.provoked(refusal) for trial in trials}
-        if True in answers:
-            return
-        unseen = (
-            link.joined_late and not (link.established and link.established.serial < refusal.serial)
-        ) or is_near_a_hole(journal, link, link.connection.opened_at, refusal.at)
-        if fault.severity == ERROR and (None in answers or unseen):
-            self.undecided += 1
-            doubt = ", which may be part of a test whose other steps the capture lacks"
-            fault = replace(fault, severity=WARNING, actual=fault.actual + doubt)
-        self.on_fault(fault)
+    def _excuses(self, scene: Scene, events: list[Event]) -> Excuses:
+        """The tester may have played optional steps of which the profile says nothing."""
+        refusals = [each for each in events if isinstance(each, Message)]
+        scenes = (scene, replace(scene, answers={**scene.answers, **self._every_yes})) if refusals else ()
+        return excuses([trial for each in scenes for _, trial in self._trials(each)], refusals)
+
+    def _trials(self, scene: Scene) -> Iterator[tuple[str | None, Trial]]:
+        """Each with its format, or None for a test that is the same in both."""
+        for test in self.tests:
+            for format in self._formats_of(test, scene.journal):
+                trial = Trial(test, scene, format, test.id in self.named)
+                has_format = trial.plans[0].has_format
+                yield format if has_format else None, trial
+                if not has_format:
+                    break
 
     def finish(self, blind: bool) -> list[TestResult]:
         self._judge(max((entry.at for entry in self.entries[-100:] if not isinstance(entry, Fault)), default=0))
@@ -193,6 +191,26 @@ class Certifier(Observer):
         )
 
 
+def _is_refusal(fault: Fault) -> bool:
+    """One that a test can provoke."""
+    return fault.rule.refusal and fault.rule is not RATE_LIMIT_HIT
+
+
+def _weighed(fault: Fault, excuse: Excuse | None, journal: Journal) -> tuple[Fault | None, bool]:
+    """What stands of a fault, and whether the capture hides who is to blame for it."""
+    if not _is_refusal(fault):
+        return fault, False
+    if excuse is Excuse.PROVOKED:
+        return None, False
+    refusal, link = fault.events[0], fault.link
+    joined_since = link.joined_late and not (link.established and link.established.serial < refusal.serial)
+    if joined_since or is_near_a_hole(journal, link, link.connection.opened_at, refusal.at):
+        excuse = Excuse.HIDDEN
+    if excuse is None or fault.severity != ERROR:
+        return fault, False
+    return replace(fault, severity=WARNING, actual=f"{fault.actual}, {_DOUBTS[excuse]}"), excuse is Excuse.HIDDEN
+
+
 def _doubted(judged: Judged) -> Judged:
     """A step is not surely missing from a capture that lacks packets."""
     if judged.verdict != "fail" or judged.decisive:
@@ -202,6 +220,6 @@ def _doubted(judged: Judged) -> Judged:
     return judged._replace(verdict="inconclusive", reason=reason, steps=steps)
 
 
-def _rank(judged: Judged) -> tuple[bool, bool, int, int]:
-    """A pass outranks a failure, a failure that the trigger led to outranks the rest, and then the furthest wins."""
-    return judged.verdict == "pass", judged.decisive, judged.done, _RANK[judged.verdict]
+def _rank(judged: Judged) -> tuple[bool, bool, int, int, int]:
+    """A pass outranks a failure, a failure that the trigger led to outranks the rest, then the furthest, the latest."""
+    return judged.verdict == "pass", judged.decisive, judged.done, _RANK[judged.verdict], judged.end

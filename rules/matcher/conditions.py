@@ -44,6 +44,7 @@ OPERATORS: dict[str, Callable[[Values, Values], bool]] = {
     "at_most": _every(operator.le),
     "has_bits": _every(lambda value, bits: value & bits == bits),
 }
+ORDERINGS = {"above": 1, "at_least": 1, "below": -1, "at_most": -1}
 _EACH_OF = "includes_all"
 """Short for one `includes` for each operand."""
 
@@ -147,6 +148,12 @@ def _literal(where: Node, name: str, value: Any, kinds: tuple[str, ...]) -> tupl
     return tuple(dict.fromkeys(meant))
 
 
+def compared(fact: str, operator: str, references: Sequence[Reference]) -> list[Condition]:
+    """An order holds against each reference alone, which lets the search use it early."""
+    sets = [(each,) for each in references] if operator in ORDERINGS else [tuple(references)]
+    return [Condition(fact, operator, (), each) for each in sets if each]
+
+
 def parse_conditions(
     where: Node, kinds: tuple[str, ...], essential: Sequence[str], resolve: Callable[[Node, str, str], list[Reference]]
 ) -> list[Condition]:
@@ -173,8 +180,8 @@ def parse_conditions(
             if operator_name == _EACH_OF:
                 conditions += [Condition(name, "includes", (literal,)) for literal in literals]
                 conditions += [Condition(name, "includes", (), (reference,)) for reference in references]
-                continue
-            conditions.append(
-                Condition(name, operator_name, tuple(literals), tuple(references), plus, name in essential)
-            )
+            elif literals or references or not operand:
+                conditions.append(
+                    Condition(name, operator_name, tuple(literals), tuple(references), plus, name in essential)
+                )
     return conditions

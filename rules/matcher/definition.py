@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterator
 from functools import cache, cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 from ...sbe.inputs import suggestion
@@ -23,7 +24,12 @@ class Plan(NamedTuple):
 
     drafts: list[Draft]
     """For each number of steps from 0, the messages that they need."""
-    skipped: frozenset[int]
+
+    @property
+    def skipped(self) -> list[int]:
+        """The numbers of the steps that it leaves out."""
+        steps = enumerate(pairwise(self.drafts), 1)
+        return [number for number, (before, after) in steps if len(before.atoms) == len(after.atoms)]
 
     @property
     def has_format(self) -> bool:
@@ -110,13 +116,11 @@ class Test:
 
     def _plan(self, answers: Answers, format: str) -> list[Plan]:
         planner = self.planner(answers, format)
-        plans, skipped = [[Draft()]], set()
+        plans = [[Draft()]]
         for number, step in enumerate(self.steps, 1):
             plans = [[*drafts, draft] for drafts in plans for draft in planner.add([drafts[-1]], step, number)]
             planner.within_limit(plans, step)
-            if not planner.applies(step):
-                skipped.add(number)
-        return [Plan(drafts, frozenset(skipped)) for drafts in plans]
+        return [Plan(drafts) for drafts in plans]
 
     def planner(self, answers: Answers, format: str) -> Planner:
         circumstances = {**answers, "format": (format,)} | ({"suite": (self.source,)} if self.source else {})

@@ -1,47 +1,66 @@
 """The record of messages, moments and faults that tests are searched in."""
 
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from operator import attrgetter
-from typing import Any
+from typing import Any, TypeVar
 
-from ...analyzer.message import Message, Moment
-from ...analyzer.state.link import PRIMARY, Link
-from ...analyzer.state.numbering import asked_for
+from ...analyzer.message import Event, Message, Moment
+from ...analyzer.state.link import Link
 from ...analyzer.stream.connection import Connection
 from ..instruments import Instrument
 from ..judge import Fault
 from ..profile import Profile
+from .marks import Marks
 
 Entry = Message | Moment | Fault
 serial_of = attrgetter("serial")
+_T = TypeVar("_T")
+_E = TypeVar("_E", Message, Moment)
+_UNMARKED: Marks = {}
 
 
-def marks_of(message: Message) -> tuple[str, ...]:
-    """What a message means in the state that it finds, which has moved on by the time tests are searched."""
-    link, kind = message.link, message.kind
-    session, unapplied = link.session, link.flow.unapplied if link.flow else None
-    if message.shape.business:
-        live = not message.from_client and session.request is not None and not message["PossRetransFlag"]
-        return ("interleaved",) if live else ()
-    if kind == "sequence" and message.from_client:
-        return ("gap_fill",) if unapplied and not unapplied.answered else ()
-    if kind == "sequence":
-        return ("promotion",) if link.backup and message["FaultToleranceIndicator"] == PRIMARY else ()
-    if kind == "retransmit-request":
-        flow, numbers = asked_for(message)
-        return ("recovers",) if any(gap.flow is flow and gap.missing.overlaps(numbers) for gap in session.gaps) else ()
-    refuses = kind in ("negotiation-reject", "establishment-reject") or (
-        kind == "terminate" and not message.from_client
-    )
-    return ("refuses_logon",) if refuses and link.logon and link.logon_reply is None else ()
+def party_of(event: Event) -> Hashable:
+    return event.link.session.identity or event.link.session
+
+
+def grouped(items: Iterable[_T], key: Callable[[_T], Hashable]) -> dict[Hashable, list[_T]]:
+    groups: dict[Hashable, list[_T]] = {}
+    for item in items:
+        groups.setdefault(key(item), []).append(item)
+    return groups
+
+
+def preceding(events: Sequence[_E], serial: float) -> Iterator[_E]:
+    """Newest first."""
+    return (events[index] for index in reversed(range(bisect_left(events, serial, key=serial_of))))
+
+
+def latest_before(events: Sequence[_E], serial: float) -> _E | None:
+    return next(preceding(events, serial), None)
+
+
+def first_after(events: Sequence[_E], serial: float) -> _E | None:
+    index = bisect_right(events, serial, key=serial_of)
+    return events[index] if index < len(events) else None
+
+
+def per_journal(work: Callable[["Journal"], _T]) -> Callable[["Journal"], _T]:
+    """Works something out from a whole journal, once, when it is first needed."""
+
+    def remembered(journal: Journal) -> _T:
+        found: _T = journal.once(work, lambda: work(journal))
+        return found
+
+    return remembered
 
 
 class Journal:
     def __init__(
         self,
         entries: Iterable[Entry],
-        marks: dict[Message, tuple[str, ...]],
+        marks: Mapping[Message, Marks],
         profile: Profile,
         instruments: dict[int, Instrument],
         remnants: Iterable[Connection] = (),
@@ -60,6 +79,9 @@ class Journal:
         if key not in self._worked_out:
             self._worked_out[key] = work()
         return self._worked_out[key]
+
+    def marks_of(self, message: Message) -> Marks:
+        return self.marks.get(message, _UNMARKED)
 
     def of_kinds(self, kinds: Iterable[str]) -> list[Any]:
         lists = [self.by_kind[kind] for kind in kinds if self.by_kind.get(kind)]

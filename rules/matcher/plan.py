@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import reduce
 from typing import NamedTuple
 
 from ...analyzer.kinds import (
@@ -14,7 +15,7 @@ from ...analyzer.kinds import (
 )
 from ...analyzer.message import Moment
 from ...sbe.inputs import suggestion
-from .conditions import SELF, Condition, Reference, check_name, parse_conditions
+from .conditions import SELF, Condition, Reference, check_name, compared, parse_conditions
 from .suite import builtin_file
 from .yaml_file import Node
 
@@ -28,6 +29,17 @@ _REQUESTS = [
 ]
 _REPORTS = [kind for kind, ids in EXCHANGE_KINDS.items() if ids[0] >= FIRST_BUSINESS_TEMPLATE]
 KIND_SETS = {"any-report": [kind for kind in _REPORTS if kind != "party-definition-ack"]}
+_TIES = {
+    "about": [("order", "is", "order")],
+    "answers": [("request", "is", "self")],
+    "holds": [("causes", "includes", "self"), ("recovered_at", "above", "position")],
+    "of_gap": [("gaps", "includes", "gaps")],
+    "names": [("unapplied", "includes", "self")],
+    "while_working": [("position", "at_most", "ended_at")],
+}
+"""For each key that names earlier steps: a fact of this message, and how it compares with a fact of theirs."""
+_ALL_REQUESTS, _LAST_GAP = "all-requests", "last-gap"
+"""Ids that every definition has, so that shared steps can be tied to whatever came before them."""
 SUBJECTS = {
     "send": (*CLIENT_KINDS, *EITHER_KINDS),
     "receive": (*EXCHANGE_KINDS, *EITHER_KINDS, *KIND_SETS),
@@ -35,9 +47,8 @@ SUBJECTS = {
 }
 _SHAPES = (*SUBJECTS, "in_order", "any_order", "one_of")
 _MESSAGE_KEYS = (
+    *_TIES,
     "where",
-    "about",
-    "answers",
     "connection",
     "party",
     "essential",
@@ -47,8 +58,10 @@ _MESSAGE_KEYS = (
     "for_each",
     "distinct",
 )
-STEP_KEYS = (*_SHAPES, *_MESSAGE_KEYS, "use", "id", "after", "text", "when", "not_checked", "duty", "alternative")
+_STEP_ONLY_KEYS = ("use", "id", "after", "text", "when", "only_with", "not_checked", "duty", "alternative")
+STEP_KEYS = (*_SHAPES, *_MESSAGE_KEYS, *_STEP_ONLY_KEYS)
 _NO_CONDITIONS = Node("", 0)
+_FRESH, _NO_COPY = Condition("fresh", "is", (True,)), Condition("copy", "is", (False,))
 
 
 class Atom(NamedTuple):
@@ -74,11 +87,23 @@ class Draft:
     """A plan so far."""
 
     atoms: tuple[Atom, ...] = ()
-    names: dict[str, tuple[int, ...]] = field(default_factory=dict)
+    names: dict[str, tuple[int, ...]] = field(default_factory=lambda: {_ALL_REQUESTS: (), _LAST_GAP: ()})
 
     def named(self, name: str, indexes: Sequence[int]) -> "Draft":
         numbered = {f"{name}#{number}": (index,) for number, index in enumerate(indexes, 1)}
         return replace(self, names=self.names | {name: tuple(indexes)} | numbered)
+
+    def without(self, step: Node) -> "Draft":
+        """The ids of a step that is left out stand for nothing, so that ties to it fall away."""
+        return replace(self, names=dict.fromkeys(step.listed("id"), ()) | self.names)
+
+    def extended(self, atom: Atom) -> "Draft":
+        names, index = dict(self.names), len(self.atoms)
+        if atom.kinds == (Moment.GAP,):
+            names[_LAST_GAP] = (index,)
+        elif set(atom.kinds) <= {"new-order", "mass-quote"} and _FRESH in atom.filters:
+            names[_ALL_REQUESTS] += (index,)
+        return Draft((*self.atoms, atom), names)
 
     def lookup(self, owner: Node, key: str, name: str) -> tuple[int, ...]:
         if name not in self.names:
@@ -122,8 +147,8 @@ class Planner:
 
     def _add(self, draft: Draft, step: Node, number: int, after: Sequence[int]) -> Iterator[Draft]:
         step = expanded(step)
-        if not self.applies(step):
-            yield draft
+        if not self.applies(step) or not all(draft.lookup(step, "only_with", id) for id in step.listed("only_with")):
+            yield draft.without(step)
             return
         shapes = [key for key in _SHAPES if key in step]
         if len(shapes) != 1:
@@ -147,6 +172,7 @@ class Planner:
             raise step.fault(shape, f"{shape} needs a list of parts, and conditions belong in those parts")
         drafts, start = [draft], len(draft.atoms)
         if shape == "one_of":
+            draft = reduce(Draft.without, parts, draft)
             return [new for part in parts if self.applies(part) for new in self._add(draft, part, number, after)]
         for part in parts:
             drafts = [
@@ -179,8 +205,7 @@ class Planner:
                     check_name(step, "distinct", name, kinds)
                     if others := tuple((index, name) for index in range(first, len(draft.atoms))):
                         atom = atom._replace(relations=(*atom.relations, Condition(name, "not", (), others)))
-                draft = replace(draft, atoms=(*draft.atoms, atom))
-
+                draft = draft.extended(atom)
                 earlier.append(len(draft.atoms) - 1)
         return draft
 
@@ -194,14 +219,16 @@ class Planner:
 
         where = step.typed("where", Node, _NO_CONDITIONS)
         conditions = parse_conditions(where, kinds, step.listed("essential"), resolve)
-        for key, fact, theirs in (("about", "order", "order"), ("answers", "request", "self")):
-            if names := step.listed(key):
+        for key in (key for key in _TIES if step.listed(key)):
+            for fact, operator, theirs in _TIES[key]:
                 check_name(step, key, fact, kinds)
-                references = tuple(each for name in names for each in resolve(step, key, f"{name}.{theirs}"))
-                conditions.append(Condition(fact, "is", (), references))
+                references = [each for name in step.listed(key) for each in resolve(step, key, f"{name}.{theirs}")]
+                conditions += compared(fact, operator, references)
         if verb == "send" and all(kind in _REQUESTS for kind in kinds):
-            implied = [] if "resend" in where else [Condition("fresh", "is", (True,))]
+            implied = [] if "resend" in where else [_FRESH]
             conditions[:0] = implied + ([Condition("format", "is", (self.format,))] if self.format else [])
+        elif verb == "receive" and set(kinds) <= set(_REPORTS) and not {"copy", "resend"} & where.keys():
+            conditions.append(_NO_COPY)
         for name in step.listed("shows"):
             check_name(step, "shows", name, kinds)
             if name in CREDENTIAL_FIELDS:
@@ -223,7 +250,7 @@ class Planner:
     def _connection(self, draft: Draft, step: Node, party: str) -> int:
         """The same as the party's last message, unless the step says "any" or names another step."""
         chosen = step.typed("connection", str)
-        if chosen not in (None, "any"):
-            return draft.atoms[draft.lookup(step, "connection", chosen)[-1]].connection
+        if chosen not in (None, "any") and (named := draft.lookup(step, "connection", chosen)):
+            return draft.atoms[named[-1]].connection
         same = (atom.connection for atom in reversed(draft.atoms) if atom.party == party and not chosen)
         return next(same, len(draft.atoms))

@@ -7,7 +7,7 @@ from .conditions import reader
 from .definition import Test
 from .facts import UNKNOWN
 from .journal import Journal
-from .verdicts import Outcome
+from .verdicts import Outcome, end_of
 
 
 class Judged(NamedTuple):
@@ -20,6 +20,8 @@ class Judged(NamedTuple):
     steps: list[StepResult]
     remedy: str | None
     offending: list[Evidence]
+    end: int
+    """The position of the attempt's last message."""
 
 
 def _plain(value: Any) -> Any:
@@ -51,11 +53,7 @@ def present(test: Test, outcome: Outcome, journal: Journal) -> Judged:
     if done < len(steps) and not any(step.status == "fail" for step in steps):
         steps[done].status = outcome.verdict
     remedy = (
-        fault.rule.fix
-        if fault
-        else f"Run the test again with this step: {steps[done].text}"
-        if done < len(steps)
-        else None
+        fault.fix if fault else f"Run the test again with this step: {steps[done].text}" if done < len(steps) else None
     )
     offending = [Evidence.of(fault.events[0])] if fault else []
-    return Judged(outcome.verdict, outcome.reason, done, outcome.decisive, steps, remedy, offending)
+    return Judged(outcome.verdict, outcome.reason, done, outcome.decisive, steps, remedy, offending, end_of(attempt))

@@ -6,26 +6,30 @@ does not grow with the unrelated traffic in between.
 """
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Hashable, Iterator, Mapping, Sequence
-from itertools import groupby, product
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from itertools import groupby, islice, product
 from math import inf
 from typing import Any
 
-from .conditions import SELF, Condition, reader
+from .conditions import ORDERINGS, SELF, Condition, reader
 from .facts import UNKNOWN
-from .journal import Journal, serial_of
+from .journal import Journal, party_of, serial_of
 from .plan import ANY_PARTY, Atom
 
 Attempt = dict[int, Any]
 """For each atom's position in the plan, its message."""
+Barred = Callable[[int, Any], bool]
+"""Whether a message may not stand for an atom."""
 
 _FEW = 4
+_ATTEMPTS_FROM_ONE_START = 50
 _TRIES_AT_LEAST = 40_000
 _TRIES_PER_START = 20
 _TRIES_FROM_ONE_START = 5_000
 _TOO_COSTLY_TO_FILTER = 2_000
-"""Beyond this many messages, conditions that read a group are tried only on those that the search reaches."""
-_READS_A_GROUP = ("quotes", "sides", "sizes", "one_group", "groups", "instruments", "outright", "spread", "product")
+"""Beyond this many messages, the costly conditions are tried only on those that the search reaches."""
+_COSTLY = {"quotes", "sides", "sizes", "one_group", "groups", "instruments", "outright", "spread", "product"}
+_COSTLY |= {"accepted_count", "orders_working", "rejected", "copy"}
 
 _NOTHING: list[Any] = []
 
@@ -107,7 +111,24 @@ class Search:
         self.trusting = trusting
         self.gave_up = False
 
-    def attempts(self, atoms: Sequence[Atom], pinned: Mapping[int, Any] | None = None) -> Iterator[Attempt]:
+    def attempts(
+        self, atoms: Sequence[Atom], pinned: Mapping[int, Any] | None = None, barred: Barred | None = None
+    ) -> Iterator[Attempt]:
+        """From the earliest on."""
+        return (attempt for join in self._joins(atoms, pinned, barred, False) for attempt in join.extend())
+
+    def latest(self, atoms: Sequence[Atom], barred: Barred | None = None) -> Iterator[Attempt]:
+        """Attempts from the last start that there is, first those that end soonest, as the exchange would play it."""
+        found = (attempt for join in self._joins(atoms, None, barred, True) for attempt in islice(join.extend(), 1))
+        last = max(found, key=lambda attempt: attempt[0].serial if attempt else 0, default=None)
+        if last is not None:
+            yield from self.attempts(atoms, {0: last[0]} if last else None, barred)
+            yield last
+
+    def _joins(
+        self, atoms: Sequence[Atom], pinned: Mapping[int, Any] | None, barred: Barred | None, backwards: bool
+    ) -> Iterator["_Join"]:
+        """One for each way to choose among the messages that a tie names."""
         by_kind = self.journal.by_kind
         if not all(any(by_kind.get(kind) for kind in atom.kinds) for atom in atoms):
             return
@@ -118,11 +139,7 @@ class Search:
         ):
             pool = self._whole_pool(atoms[index].kinds).from_side(atoms[index].from_client)
             for condition in atoms[index].filters:
-                if (
-                    condition.fact in _READS_A_GROUP
-                    and len(pool.events) > _TOO_COSTLY_TO_FILTER
-                    and not condition.essential
-                ):
+                if condition.fact in _COSTLY and len(pool.events) > _TOO_COSTLY_TO_FILTER and not condition.essential:
                     deferred.append((index, condition))
                 else:
                     pool = pool.where(condition, self.trusting)
@@ -143,8 +160,8 @@ class Search:
         ]
         tries = _TRIES_AT_LEAST + _TRIES_PER_START * min((len(pool.events) for pool in pools.values()), default=0)
         for relations in product(*choices):
-            join = _Join(self, atoms, pools, [*relations, *deferred], tries)
-            yield from join.extend()
+            join = _Join(self, atoms, pools, [*relations, *deferred], tries, barred, backwards)
+            yield join
             if (tries := join.tries) <= 0:
                 return
 
@@ -161,9 +178,11 @@ class _Join:
         pools: dict[int, Pool],
         conditions: list[tuple[int, Condition]],
         tries: int,
+        barred: Barred | None,
+        backwards: bool,
     ) -> None:
         self.search, self.journal, self.atoms, self.pools = search, search.journal, atoms, pools
-        self.tries = tries
+        self.tries, self.barred, self.backwards = tries, barred, backwards
         self.floor = 0
         """The value of `tries` at which the present start is abandoned."""
         self.bound: Attempt = {}
@@ -171,6 +190,8 @@ class _Join:
         """For each atom: its own fact, and the other atom and reader that give the value to look up."""
         self.contrasts: list[list[tuple[str, int, Any]]] = [[] for _ in atoms]
         """The same for values that must differ."""
+        self.limits: list[list[tuple[int, int, Any]]] = [[] for _ in atoms]
+        """For each atom: whether it lies above (1) or below (-1) a position, and the atom and reader that give it."""
         self.checks: list[list[tuple[int, Condition, set[int]]]] = [[] for _ in atoms]
         for owner, condition in conditions:
             involved = {owner, *(index for index, _ in condition.references if index != SELF)}
@@ -180,6 +201,12 @@ class _Join:
                 (other, fact), table = condition.references[0], self.ties if condition.is_tie else self.contrasts
                 table[owner].append((condition.fact, other, reader(fact)))
                 table[other].append((fact, owner, reader(condition.fact)))
+            elif (side := ORDERINGS.get(condition.operator)) and not condition.plus:
+                for other, fact in (each for each in condition.references if each[0] != SELF):
+                    if condition.fact == "position":
+                        self.limits[owner].append((side, other, reader(fact)))
+                    elif fact == "position":
+                        self.limits[other].append((-side, owner, reader(condition.fact)))
 
     def _candidates(self, index: int) -> tuple[list[Any], range]:
         """The shortest list that holds every message that the atom can still take, and where in it they lie."""
@@ -199,6 +226,9 @@ class _Join:
                 high = min(high, event.serial)
             if atoms[other].connection == atom.connection:
                 link = event.link
+        for side, other, read in self.limits[index]:
+            if other in bound and isinstance(limit := read(bound[other], self.journal), int | float):
+                low, high = (max(low, limit - 1), high) if side > 0 else (low, min(high, limit + 1))
         untied = events is None
         if events is None:
             events = pool.events if link is None else pool.having("connection", link) or _NOTHING
@@ -207,7 +237,7 @@ class _Join:
             value = read(bound[other], self.journal) if other in bound else None
             if value and value is not UNKNOWN and pool.all_equal(events, span, fact, value):
                 return _NOTHING, range(0)
-        return events, span[::-1] if low == -inf and high != inf else span
+        return events, span[::-1] if self.backwards or (low == -inf and high != inf) else span
 
     def _next_atom(self) -> tuple[int, list[Any], range]:
         bound = self.bound
@@ -225,6 +255,8 @@ class _Join:
 
     def _fits(self, index: int, event: Any) -> bool:
         atom, bound = self.atoms[index], self.bound
+        if self.barred and self.barred(index, event):
+            return False
         link = event.link
         for other, placed in bound.items():
             if placed is event:
@@ -235,7 +267,9 @@ class _Join:
             if placed.link is link:
                 if not same_party:
                     return False
-            elif self.atoms[other].connection == atom.connection or same_party is not _same_party(placed.link, link):
+            elif self.atoms[other].connection == atom.connection or same_party is not (
+                party_of(placed) == party_of(event)
+            ):
                 return False
         bound[index] = event
         for owner, condition, involved in self.checks[index]:
@@ -260,9 +294,8 @@ class _Join:
                 return
             self.tries -= 1
             if self._fits(index, events[position]):
-                yield from self.extend()
-                del self.bound[index]
-
-
-def _same_party(one: Any, other: Any) -> bool:
-    return bool((one.session.identity or one.session) == (other.session.identity or other.session))
+                yield from islice(self.extend(), _ATTEMPTS_FROM_ONE_START) if is_start else self.extend()
+                if is_start:
+                    self.bound.clear()
+                else:
+                    del self.bound[index]

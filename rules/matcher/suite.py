@@ -23,6 +23,8 @@ class Question(NamedTuple):
     """Empty for a yes-or-no question."""
     follows: str | None
     """The question that must be answered yes for this one to be asked."""
+    needs_no_test: bool | tuple[str, ...] = False
+    """It, or these of its choices, rightly call for no test of their own."""
 
 
 class Suite(NamedTuple):
@@ -40,11 +42,11 @@ class Suite(NamedTuple):
 
 @cache
 def all_questions() -> dict[str, Question]:
-    asked = builtin_file("questions")
-    return {
-        key: Question(key, node["text"], tuple(node.listed("choices")), node.get("follows"))
-        for key, node in asked.items()
-    }
+    def question(key: str, node: Node) -> Question:
+        exempt = node.get("needs_no_test") is True or tuple(node.listed("needs_no_test"))
+        return Question(key, node["text"], tuple(node.listed("choices")), node.get("follows"), exempt)
+
+    return {key: question(key, node) for key, node in builtin_file("questions").items()}
 
 
 @cache

@@ -1,24 +1,24 @@
 """From the attempts that the search finds to one test's verdict in one format."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
+from pathlib import PurePath
 from typing import Any
 
 from ...analyzer.kinds import TEMPLATES_OF
-from ...analyzer.message import Message, Moment
-from ...analyzer.state.link import Link
-from ..families import keep_alive
+from ...analyzer.message import Moment
 from ..judge import Fault
 from ..result import TestVerdict
-from ..rule import ERROR
 from .blind_spots import HORIZON_INTERVALS, follows_a_connection, is_near_a_hole, precedes_a_lost_opening
 from .definition import Plan, Test
+from .faults import Faults
 from .journal import Journal, serial_of
 from .plan import Atom
-from .search import Attempt, Search
+from .search import Attempt, Barred, Search
 from .when import Answers
 
+_STARTS_WEIGHED = 200
 _ATTEMPTS_WEIGHED = 2000
 
 
@@ -45,24 +45,13 @@ class Scene:
     answers: Answers
     end_at: int | None
     """When the capture ends; None if more follows."""
+    faults: Faults
+    provoked: Collection[Any] = ()
+    """The refusals that some test draws on purpose, and their requests. They fail no other test."""
 
 
-def errors_of(journal: Journal) -> dict[Link, list[Fault]]:
-    def gather() -> dict[Link, list[Fault]]:
-        by_link: dict[Link, list[Fault]] = {}
-        for fault in journal.by_kind["fault"]:
-            if (fault.severity == ERROR or fault.fails_tests) and fault.rule.id not in journal.profile.waivers:
-                by_link.setdefault(fault.link, []).append(fault)
-        return by_link
-
-    found: dict[Link, list[Fault]] = journal.once("errors", gather)
-    return found
-
-
-def _faulty_messages(errors: dict[Link, list[Fault]]) -> dict[Any, Fault]:
-    """The message that ends a silence is cited for it, but has no fault of its own."""
-    faults = (fault for faults in errors.values() for fault in reversed(faults))
-    return {fault.events[0]: fault for fault in faults if fault.rule.family != keep_alive.family.name}
+def end_of(attempt: Attempt) -> int:
+    return max(map(serial_of, attempt.values()), default=0)
 
 
 class Trial:
@@ -74,58 +63,69 @@ class Trial:
         self.total = len(test.steps)
 
     def outcome(self) -> Outcome:
-        flawed: Outcome | None = None
-        for plan in self.plans:
-            for attempt in islice(self.search.attempts(plan.drafts[-1].atoms), _ATTEMPTS_WEIGHED):
-                fault = self.fault_in(plan.drafts[-1].atoms, attempt)
-                if fault is None:
-                    return Outcome("pass", "", plan, self.total, attempt)
-                flawed = flawed or self._broke(plan, self.total, attempt, fault)
-        return flawed or self._broken_after_trigger() or self._unfinished()
+        passes = [(plan, attempt) for plan in self.plans if (attempt := self.latest_pass(plan)) is not None]
+        if passes:
+            plan, attempt = max(passes, key=lambda found: end_of(found[1]))
+            return Outcome("pass", "", plan, self.total, attempt)
+        return self._flawed() or self._broken_after_trigger() or self._unfinished()
+
+    def latest_pass(self, plan: Plan, used: Collection[Any] = ()) -> Attempt | None:
+        """Without any of the messages in `used`."""
+        atoms, faults = plan.drafts[-1].atoms, self.scene.faults
+        spoilt: set[Any] = set()
+
+        def barred(index: int, event: Any) -> bool:
+            is_faulty = not atoms[index].provoked and faults.in_message(event) is not None
+            return is_faulty or event in used or (index == 0 and event in spoilt)
+
+        while len(spoilt) < _STARTS_WEIGHED:
+            attempt = None
+            for attempt in self.search.latest(atoms, barred):
+                if self._fault_in(atoms, attempt) is None:
+                    return attempt
+            if attempt is None:
+                break
+            spoilt.add(attempt[0])
+        return None
+
+    def _flawed(self) -> Outcome | None:
+        for plan in self.plans if self.scene.faults else ():
+            atoms = plan.drafts[-1].atoms
+            for attempt in islice(self.search.latest(atoms), 1):
+                if fault := self._fault_in(atoms, attempt):
+                    return self._broke(plan, self.total, attempt, fault)
+        return None
 
     def _broke(self, plan: Plan, done: int, attempt: Attempt, fault: Fault) -> Outcome:
         reason = f"The client broke the rule {fault.rule.id}: expected {fault.expected}; saw {fault.actual}."
         return Outcome("fail", reason, plan, done, attempt, fault, decisive=True)
 
-    def fault_in(self, atoms: Sequence[Atom], attempt: Attempt) -> Fault | None:
+    def _fault_in(self, atoms: Sequence[Atom], attempt: Attempt) -> Fault | None:
         """An error in one of the attempt's own messages, or against one of the test's rules while it ran."""
-        errors = errors_of(self.journal)
-        if not errors:
-            return None
-        by_message: dict[Any, Fault] = self.journal.once("faulty", lambda: _faulty_messages(errors))
+        faults, events = self.scene.faults, attempt.values()
         provoked = [attempt[index] for index, atom in enumerate(atoms) if atom.provoked]
-        for event in attempt.values():
-            for message in (event, *getattr(event, "definitions", ())):
-                if message.from_client and message not in provoked and message in by_message:
-                    return by_message[message]
-        first, last = min(map(serial_of, attempt.values())), max(map(serial_of, attempt.values()))
-        for link in dict.fromkeys(event.link for event in attempt.values()) if self.test.rules else ():
-            for fault in self._against_the_rules(link):
-                if fault.serial > first and fault.events[0].serial <= last and fault.events[0] not in provoked:
-                    return fault
-        return None
-
-    def _against_the_rules(self, link: Link) -> list[Fault]:
-        rules, faults = self.test.rules, errors_of(self.journal).get(link, [])
-        found: list[Fault] = self.journal.once((link, rules), lambda: [f for f in faults if f.rule.id in rules])
-        return found
+        own = (faults.in_message(event) for event in events if event not in provoked)
+        broken = (each for each in faults.against(self.test.rules, events) if each.events[0] not in provoked)
+        return next(filter(None, own), None) or next((each for each in broken if faults.during(each, events)), None)
 
     def _triggered(self, plan: Plan, done: int) -> Iterator[Attempt]:
         """Attempts with this many steps, in which the trigger has happened."""
         test, draft = self.test, plan.drafts[done]
         if test.trigger is None or done < test.trigger:
             return
-        if test.trigger_event is None:
-            yield from islice(self.search.attempts(draft.atoms), _ATTEMPTS_WEIGHED)
-            return
         before = plan.drafts[test.trigger]
-        for with_event in self.planner.add([before], test.trigger_event, 0):
+        events = self.planner.add([before], test.trigger_event, 0) if test.trigger_event else [before]
+        for with_event in events:
             atoms = (*draft.atoms, *with_event.atoms[len(before.atoms) :][:1])
-            yield from islice(self.search.attempts(atoms), _ATTEMPTS_WEIGHED)
+            yield from islice(self.search.attempts(atoms, None, self._not_its_own(atoms)), _ATTEMPTS_WEIGHED)
+
+    def _not_its_own(self, atoms: Sequence[Atom]) -> Barred:
+        provokes = any(atom.provoked for atom in atoms)
+        return lambda _, event: not provokes and event in self.scene.provoked
 
     def _broken_after_trigger(self) -> Outcome | None:
-        trigger = self.test.trigger
-        if trigger is None or not any(map(self._against_the_rules, errors_of(self.journal))):
+        trigger, faults, rules = self.test.trigger, self.scene.faults, self.test.rules
+        if trigger is None or not faults.against(rules):
             return None
         for plan in self.plans:
             for done in range(self.total - 1, trigger - 1, -1):
@@ -134,11 +134,14 @@ class Trial:
                     opening = [event for i, event in attempt.items() if i >= len(atoms) or atoms[i].step <= trigger]
                     sprung = max(opening, key=serial_of)
                     provoked = [attempt[index] for index, atom in enumerate(atoms) if atom.provoked]
-                    for link in dict.fromkeys(event.link for event in attempt.values()):
-                        for fault in self._against_the_rules(link):
-                            concerns = fault.serial > sprung.serial and fault.events[0] not in provoked
-                            if concerns and not self._took_the_alternative(plan, done, attempt):
-                                return self._broke(plan, done, attempt, fault)
+                    for fault in faults.against(rules, attempt.values()):
+                        if (
+                            fault.serial > sprung.serial
+                            and fault.events[0] not in provoked
+                            and faults.stopped(fault, attempt.values())
+                            and not self._took_the_alternative(plan, done, attempt)
+                        ):
+                            return self._broke(plan, done, attempt, fault)
         return None
 
     def _took_the_alternative(self, plan: Plan, done: int, attempt: Attempt) -> bool:
@@ -157,7 +160,10 @@ class Trial:
                 if attempt is None:
                     break
                 best = plan, done, attempt
-        return best
+        if best is None:
+            return None
+        plan, done, attempt = best
+        return plan, done, next(search.latest(plan.drafts[done].atoms), attempt)
 
     def _unfinished(self) -> Outcome:
         trigger, gave_up = self.test.trigger, self.search.gave_up
@@ -169,7 +175,7 @@ class Trial:
             found = self._furthest(self.search if whole else Search(self.scene.sample, trusting=False))
         assert found
         plan, done, attempt = found
-        lacking = f"step {done + 1}"
+        lacking = self._step(done + 1)
         if gave_up:
             reason = "The capture has too many near matches to search them all; narrow it with --session or --since."
             return Outcome("inconclusive" if self.named else "not_exercised", reason, plan, done, attempt)
@@ -177,10 +183,10 @@ class Trial:
             return self._named_but_unfinished(plan, done, lacking)
         for candidate in self._triggered(plan, done):
             if self._took_the_alternative(plan, done, candidate):
-                reason = f"At {lacking} the client gave another answer that the protocol allows."
+                reason = f"The client gave another answer that the protocol allows, in place of {lacking}."
                 return Outcome("not_exercised", reason, plan, done, candidate)
             is_duty = bool(self.test.steps[done].get("duty"))
-            hidden = self._hidden_by(plan, done, candidate)
+            hidden = self.hidden_by(plan, done, candidate)
             if hidden and (is_duty or done >= (self.test.recognised_at or 0)):
                 return Outcome("inconclusive", f"{hidden} {lacking}.", plan, done, candidate)
             if (
@@ -191,8 +197,14 @@ class Trial:
             ):
                 reason = f"The client stayed logged on for a keep-alive interval without {lacking}."
                 return Outcome("fail", reason, plan, done, candidate, decisive=True)
-        reason = f"The nearest miss lacks {lacking}." if attempt else "Nothing in the capture matches its first step."
+        if not attempt:
+            return Outcome("not_exercised", f"Nothing in the capture matches {lacking}.", plan, done)
+        file, frame, _ = max(attempt.values(), key=serial_of).place
+        reason = f"The nearest miss ends at frame {frame} of {PurePath(file).name}, and lacks {lacking}."
         return Outcome("not_exercised", reason, plan, done, attempt)
+
+    def _step(self, number: int) -> str:
+        return f"step {number} (“{self.test.steps[number - 1]['text'].rstrip('.')}”)"
 
     def _named_but_unfinished(self, plan: Plan, done: int, lacking: str) -> Outcome:
         atoms = plan.drafts[-1].atoms
@@ -235,7 +247,7 @@ class Trial:
             return False
         return recent or (self.named and last.link.cut_off)
 
-    def _hidden_by(self, plan: Plan, done: int, attempt: Attempt) -> str | None:
+    def hidden_by(self, plan: Plan, done: int, attempt: Attempt) -> str | None:
         first, last = min(attempt.values(), key=serial_of), max(attempt.values(), key=serial_of)
         if is_near_a_hole(self.journal, last.link, first.at, last.at) or precedes_a_lost_opening(self.journal, last):
             return "Lost packets may hold"
@@ -259,21 +271,3 @@ class Trial:
         since = first.link.connection.opened_at
         sent = (each for kind in kinds if kind in TEMPLATES_OF for each in self.journal.by_kind[kind])
         return any(each.from_client and each.at >= since and each.link.session is first.link.session for each in sent)
-
-    def provoked(self, refusal: Message) -> bool | None:
-        """Whether a refusal is the one that this test provokes; None if the attempt is hidden before its end."""
-        hidden, benefit = False, self.named or precedes_a_lost_opening(self.journal, refusal)
-        for plan in self.plans:
-            atoms = plan.drafts[-1].atoms
-            for index, atom in enumerate(atoms):
-                if not atom.provoked or refusal.kind not in atom.kinds:
-                    continue
-                attempts = islice(self.search.attempts(atoms, {index: refusal}), _ATTEMPTS_WEIGHED)
-                if any(self.fault_in(atoms, attempt) is None for attempt in attempts):
-                    return True
-                least = atom.step if benefit else max(atom.step, self.test.recognised_at or self.total)
-                for done in range(self.total - 1, least - 1, -1):
-                    if found := list(islice(self.search.attempts(plan.drafts[done].atoms, {index: refusal}), 50)):
-                        hidden |= any(self._hidden_by(plan, done, attempt) for attempt in found)
-                        break
-        return None if hidden else False

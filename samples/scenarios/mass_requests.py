@@ -10,10 +10,16 @@ STATUS_TYPES = {"SecurityID": 1, "SecurityGroup": 3, None: 7, "MarketSegmentID":
 
 
 def selected(owner, orders, request):
-    """What a request covers among `orders` and any others that were acknowledged on the session. None has traded."""
-    acks = [sent for sent in owner.published[owner.uuid] if sent.template == 522]
-    others = [{name: value for name, value in ack.items() if name not in ("ExecID", "TransactTime")} for ack in acks]
-    working = {order["OrderID"]: order | {"LeavesQty": order["OrderQty"]} for order in (*others, *orders)}
+    """What a request covers among `orders` and any others that are working on the session."""
+    published, working = owner.published[owner.uuid], {}
+    for sent in published:
+        if sent.template == 522:
+            working[sent["OrderID"]] = {name: sent[name] for name in sent if name not in ("ExecID", "TransactTime")}
+        elif sent.template in (524, 534) or sent.get("OrdStatus") == 2:
+            working.pop(sent.get("OrderID"), None)
+        for each in sent.get("NoAffectedOrders", ()):
+            working.pop(each["AffectedOrderID"], None)
+    working = {order["OrderID"]: order | {"LeavesQty": order["OrderQty"]} for order in (*working.values(), *orders)}
     return [
         order
         for order in working.values()
@@ -94,7 +100,7 @@ def graceful_logoff(script, instruments=ES[:2], target=SEGMENT, terminates=True)
     with script.step(2):
         request = cancel_many(client, target)
     report_cancelled(client, request, selected(client, orders, request))
-    with script.step(3):
+    with script.step(3, interruptible=False):
         if terminates:
             client.terminate()
             client.terminated()

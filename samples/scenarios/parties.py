@@ -157,7 +157,6 @@ def self_match_on_demand(script, last_id=SMP_ID, last_reason=NEWEST_CANCELLED):
         definition, newest = order_on_demand(client, 9, preventing("N", last_id), Side=BUY, **SMP_ORDER)
         with script.step(12), under(client, definition):
             client.acked(newest)
-        with script.step(13):
-            client.party_defined(definition)
+        client.party_defined(definition)
         with script.step(14), under(client, definition):
             client.cancelled(newest, ExecRestatementReason=last_reason)

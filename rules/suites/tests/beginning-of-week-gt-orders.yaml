@@ -4,11 +4,16 @@ purpose: The client recovers a fill that its good-till order got before the week
 when: [{order_entry: true, order_qualifiers: [gtc, gtd]}, {good_till_orders: true}]
 formats: on-demand
 rules: [Exchange's numbers]
-trigger: {after_step: 5, when_seen: {event: gap, where: {size: {above: 0}}}}
+trigger: {after_step: 5, when_seen: {event: gap, holds: order}}
 steps:
-  - use: limit-order
-    text: Send a limit GTC or GTD order for more than 1 of an outright.
-    where: {TimeInForce: [GoodTillCancel, GoodTillDate], OrderQty: {above: 1}, outright: true}
+  - text: Send a limit GTC or GTD order for more than 1; on cgw, of an outright.
+    one_of:
+      - use: limit-order
+        where: {TimeInForce: [GoodTillCancel, GoodTillDate], OrderQty: {above: 1}, outright: true}
+        when: {suite: cgw}
+      - use: limit-order
+        where: {TimeInForce: [GoodTillCancel, GoodTillDate], OrderQty: {above: 1}}
+        when: {suite: brokertec}
   - {use: negotiate, text: "In the new week, send Negotiate.", connection: any}
   - {use: negotiated}
   - {use: establish, where: {UUID: $negotiate.UUID}}
@@ -21,5 +26,5 @@ steps:
     not_checked: that the system processed the fill
     in_order:
       - {receive: retransmission, answers: request}
-      - {receive: fill, where: {PossRetransFlag: 1, ClOrdID: $order.ClOrdID}}
+      - {receive: fill, holds: order, where: {PossRetransFlag: 1}}
   - {include: heartbeats}

@@ -5,11 +5,11 @@ when: {order_entry: true, not_applied_responses: gap-fill}
 rules: [Client's numbers, Exchange's numbers]
 trigger: 5
 steps:
-  - use: day-or-fak-order
-    text: Send four limit day or fill-and-kill orders for an outright.
+  - text: Send four limit day or fill-and-kill orders for one outright.
     id: sent
-    count: 4
-    where: {outright: true}
+    in_order:
+      - {use: day-or-fak-order, id: first, where: {outright: true, rejected: false}}
+      - {use: day-or-fak-order, count: 3, where: {SecurityID: $first.SecurityID, rejected: false}}
   - {use: gap, after: sent#1}
   - {include: gap-then-gap-fill}
 departs:

@@ -4,5 +4,5 @@ when: {order_entry: true, cancel_without_order_id: true}
 steps:
   - {use: day-order}
   - {use: acked}
-  - {use: cancel, text: Cancel it with a null OrderID., where: {OrderID: null}}
+  - {use: cancel, text: Cancel the order with a null OrderID., where: {OrderID: null}}
   - {use: cancelled}

@@ -4,7 +4,7 @@ when: {cob: true, cob_mass_action: true, cob_mass_action_scopes: group}
 steps:
   - {include: owner-orders}
   - use: mass-action-on-behalf
-    text: On the other session, send a mass action for the owner's orders in that group.
+    text: On the other session, send a mass action for the owner's orders in their group.
     where: {MassActionScope: InstrumentGroup, groups: $first.groups}
   - {include: both-told-of-mass-action}
 departs: The manual repeats the steps of the plain mass action test. These are those of the test by market segment.

@@ -7,4 +7,3 @@ steps:
     text: On the other session, cancel all of the owner's quotes with a block.
     where: {QuoteCancelType: 4, QuoteEntryOpen: 0}
   - {include: both-told-of-quote-cancel}
-note: That QuoteEntryOpen 0 blocks and 1 lifts the block is not confirmed by CME's documents.

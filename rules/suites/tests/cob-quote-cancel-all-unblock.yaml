@@ -3,23 +3,22 @@ purpose: A session whose quotes another has blocked lifts the block, group by gr
 when: {cob: true, cob_quote_block: true, cob_quote_block_scopes: all}
 steps:
   - {use: any-quote, text: "On the owner's session, send a mass quote.", id: first}
-  - {use: quote-acked}
+  - {use: quote-accepted}
   - use: any-quote
-    text: Send a mass quote in another group.
+    text: Send a mass quote in a second group.
     id: second
     where: {instruments: {not: $first.instruments}, groups: {not: $first.groups}}
-  - {use: quote-acked}
+  - {use: quote-accepted}
   - text: On the other session, cancel all of the owner's quotes with a block, and receive the acknowledgement.
     in_order:
       - {use: quote-cancel-on-behalf, where: {QuoteCancelType: 4, QuoteEntryOpen: 0}}
       - {use: quote-cancelled, party: canceller}
-  - {use: owner-told-of-quote-cancel}
+  - {use: owner-told-of-quote-cancel, where: {QuoteStatus: {not: Rejected}}}
   - use: any-quote
     text: On the owner's session, quote the first group and lift the block.
     where: {QuoteEntryOpen: 1, groups: $first.groups}
-  - {use: quote-acked}
+  - {use: quote-accepted}
   - use: any-quote
     text: Quote the second group and lift the block.
     where: {QuoteEntryOpen: 1, groups: $second.groups, instruments: {not: $quote.instruments}}
-  - {use: quote-acked}
-note: That QuoteEntryOpen 0 blocks and 1 lifts the block is not confirmed by CME's documents.
+  - {use: quote-accepted}

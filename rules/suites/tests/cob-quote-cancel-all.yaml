@@ -8,4 +8,3 @@ steps:
     where: {QuoteCancelType: 4, QuoteEntryOpen: {not: 0}}
   - {include: both-told-of-quote-cancel}
 departs: The manual's prose asks for a cancel by instrument; its title and purpose ask for all quotes.
-note: That QuoteEntryOpen 0 blocks and 1 lifts the block is not confirmed by CME's documents.

@@ -4,7 +4,6 @@ when: {cob: true, cob_quote_cancel: true, cob_quote_cancel_scopes: group}
 steps:
   - {use: owner-quote}
   - use: quote-cancel-on-behalf
-    text: On the other session, cancel the owner's quotes in that group without a block.
+    text: On the other session, cancel the owner's quotes in their group without a block.
     where: {QuoteCancelType: 3, QuoteEntryOpen: {not: 0}, groups: {includes: $quote.groups}}
   - {include: both-told-of-quote-cancel}
-note: That QuoteEntryOpen 0 blocks and 1 lifts the block is not confirmed by CME's documents.

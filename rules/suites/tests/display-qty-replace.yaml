@@ -5,10 +5,10 @@ steps:
   - {use: iceberg}
   - {include: acked-and-filled}
   - use: replace
-    text: Replace it with a larger quantity and a larger DisplayQty.
+    text: Replace the order with a larger quantity and a larger DisplayQty.
     where: {OrderQty: {above: $order.OrderQty}, DisplayQty: {above: $order.DisplayQty}}
   - {use: replaced}
   - {use: filled}
-  - {use: replace, text: Replace it with a smaller DisplayQty., where: {DisplayQty: {below: $replace.DisplayQty}}}
+  - {use: replace, text: Replace the order with a smaller DisplayQty., where: {DisplayQty: {below: $replace.DisplayQty}}}
   - {use: replaced}
   - {use: filled}

@@ -4,4 +4,4 @@ when: {order_entry: true, display_quantity: true}
 steps:
   - {use: iceberg}
   - {include: acked-and-filled}
-  - {use: filled, text: Receive another fill.}
+  - {use: filled, text: Receive a second fill of the order.}

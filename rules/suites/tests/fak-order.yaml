@@ -4,5 +4,5 @@ when: {order_entry: true, order_qualifiers: fak}
 steps:
   - {use: fak-order, id: first}
   - {include: acked-and-eliminated}
-  - {use: fak-order, text: Send another for the instrument., where: {SecurityID: $first.SecurityID}}
+  - {use: fak-order, text: Send a second limit fill-and-kill order for the instrument., where: {SecurityID: $first.SecurityID}}
   - {include: acked-and-filled}

@@ -9,10 +9,10 @@ steps:
     one_of:
       - use: quote
         count: 3
-        where: {sizes: 850, keep_alive_ms: {at_least: 30000}}
+        where: {sizes: 850, keep_alive_ms: {at_least: 30000}, rejected: false}
         when: {format: pre-registered}
       - use: quote
         count: 3
-        where: {sizes: 425, keep_alive_ms: {at_least: 30000}}
+        where: {sizes: 425, keep_alive_ms: {at_least: 30000}, rejected: false}
         when: {format: on-demand}
   - {include: large-gap}

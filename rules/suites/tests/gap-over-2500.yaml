@@ -5,17 +5,23 @@ when: {order_entry: true}
 rules: [Exchange's numbers]
 trigger: 2
 steps:
-  - text: With a keep-alive interval of 30 s or more, send three limit orders for 850 (on cgw, at one price), or for 425 on demand.
+  - text: With a keep-alive interval of 30 s or more, send three limit orders for one instrument (on cgw, at one price), for 850, or 425 on demand.
     in_order:
       - one_of:
           - use: limit-order
             id: first
-            where: {OrderQty: 850, keep_alive_ms: {at_least: 30000}}
+            where: {OrderQty: 850, keep_alive_ms: {at_least: 30000}, rejected: false}
             when: {format: pre-registered}
           - use: limit-order
             id: first
-            where: {OrderQty: 425, keep_alive_ms: {at_least: 30000}}
+            where: {OrderQty: 425, keep_alive_ms: {at_least: 30000}, rejected: false}
             when: {format: on-demand}
-      - {use: limit-order, count: 2, where: {OrderQty: $first.OrderQty, Price: $first.Price}, when: {suite: cgw}}
-      - {use: limit-order, count: 2, where: {OrderQty: $first.OrderQty}, when: {suite: brokertec}}
+      - use: limit-order
+        count: 2
+        where: {OrderQty: $first.OrderQty, SecurityID: $first.SecurityID, Price: $first.Price, rejected: false}
+        when: {suite: cgw}
+      - use: limit-order
+        count: 2
+        where: {OrderQty: $first.OrderQty, SecurityID: $first.SecurityID, rejected: false}
+        when: {suite: brokertec}
   - {include: large-gap}

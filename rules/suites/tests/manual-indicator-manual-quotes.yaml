@@ -6,4 +6,4 @@ steps:
     one_of:
       - {use: quote, where: {ManualOrderIndicator: Manual}, when: {suite: [cgw, brokertec]}}
       - {use: any-quote, where: {ManualOrderIndicator: Manual}, when: {suite: mass-quote}}
-  - {use: quote-acked}
+  - {use: quote-accepted}

@@ -6,9 +6,9 @@ steps:
     one_of:
       - {use: quote, where: {ManualOrderIndicator: Manual}, when: {suite: [cgw, brokertec]}}
       - {use: any-quote, where: {ManualOrderIndicator: Manual}, when: {suite: mass-quote}}
-  - {use: quote-acked}
+  - {use: quote-accepted}
   - text: Send a mass quote, two-sided except in the mass-quote suite, with ManualOrderIndicator 0.
     one_of:
       - {use: quote, where: {ManualOrderIndicator: Automated}, when: {suite: [cgw, brokertec]}}
       - {use: any-quote, where: {ManualOrderIndicator: Automated}, when: {suite: mass-quote}}
-  - {use: quote-acked}
+  - {use: quote-accepted}

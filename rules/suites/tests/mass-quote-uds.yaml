@@ -3,4 +3,4 @@ purpose: The client quotes a user-defined spread.
 when: {mass_quote: true, mass_quote_uds: true}
 steps:
   - {use: any-quote, text: Send a mass quote for a user-defined spread., where: {uds: true}, essential: uds}
-  - {use: quote-acked}
+  - {use: quote-accepted}

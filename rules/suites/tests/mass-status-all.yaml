@@ -5,7 +5,7 @@ steps:
   - {use: day-order, id: first}
   - {use: acked}
   - use: next-day-order
-    text: Send a limit day order for another instrument.
+    text: Send a second limit day order, for a different instrument.
     id: second
     where: {SecurityID: {not: $first.SecurityID}}
   - {use: acked}

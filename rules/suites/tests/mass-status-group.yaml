@@ -5,11 +5,11 @@ steps:
   - {use: day-order, id: first}
   - {use: acked}
   - use: next-day-order
-    text: Send a limit day order for another instrument of that group.
+    text: Send a second limit day order, for a different instrument of the same group.
     id: second
     where: {SecurityID: {not: $first.SecurityID}, groups: $first.groups}
   - {use: acked}
   - use: mass-status
-    text: Ask for the status of that group's orders.
+    text: Ask for the status of the group's orders.
     where: {MassStatusReqType: InstrumentGroup, groups: $first.groups}
   - {include: two-statuses}

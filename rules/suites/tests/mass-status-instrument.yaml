@@ -5,11 +5,11 @@ steps:
   - {use: day-order, id: first}
   - {use: acked}
   - use: next-day-order
-    text: Send a second for the same instrument, at a higher price.
+    text: Send a second limit day order for the same instrument, at a higher price.
     id: second
     where: {SecurityID: $first.SecurityID, Price: {above: $first.Price}}
   - {use: acked}
   - use: mass-status
-    text: Ask for the status of that instrument's orders.
+    text: Ask for the status of the instrument's orders.
     where: {MassStatusReqType: Instrument, SecurityID: $first.SecurityID}
   - {include: two-statuses}

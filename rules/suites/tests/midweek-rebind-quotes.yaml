@@ -7,13 +7,13 @@ trigger: 3
 recognised_at: 4
 steps:
   - {use: quote, text: Send a two-sided mass quote for more than 5., where: {sizes: {above: 5}}}
-  - text: Receive its acknowledgement, then send Terminate.
-    in_order: [{use: quote-acked}, {use: send-terminate}]
+  - text: Receive the mass quote's acknowledgement, then send Terminate.
+    in_order: [{use: quote-accepted}, {use: send-terminate}]
   - use: establish
     text: Send Establish with the same UUID.
     connection: any
     where: {UUID: $ack.UUID, segment: $ack.segment}
   - {use: established}
-  - text: Ask for the undelivered messages, receive them, then send a Sequence.
-    in_order: [{send: retransmit-request, id: request}, {use: retransmission}, {use: send-sequence}]
+  - text: Ask for the undelivered execution report, receive it, then send a Sequence.
+    in_order: [{send: retransmit-request, id: request}, {use: report-retransmitted}, {use: send-sequence}]
   - {use: receive-sequence}

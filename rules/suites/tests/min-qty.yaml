@@ -5,7 +5,9 @@ steps:
   - use: fak-order
     text: Send a limit fill-and-kill order with a minimum quantity.
     id: first
-    where: {MinQty: {above: 0}}
+    where: {MinQty: {above: 0}, ExecInst: [0, null]}
   - {include: acked-and-eliminated}
-  - {use: fak-order, text: Send another for the instrument., where: {MinQty: {above: 0}, SecurityID: $first.SecurityID}}
+  - use: fak-order
+    text: Send a second limit fill-and-kill order with a minimum quantity, for the same instrument.
+    where: {MinQty: {above: 0}, ExecInst: [0, null], SecurityID: $first.SecurityID}
   - {include: acked-and-filled}

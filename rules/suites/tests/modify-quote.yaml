@@ -3,8 +3,9 @@ purpose: The client changes the price and the size of a resting quote.
 when: {mass_quote: true}
 steps:
   - {use: quotes, id: first}
-  - {use: quote-acked}
-  - use: quote
-    text: Quote one of them again, with the same entry id and another price and size.
+  - {use: quotes-accepted}
+  - use: any-quote
+    text: While the quotes rest, change the price and the size of one, under the same entry id.
+    while_working: first
     where: {modifies: {includes: $first.self}}
-  - {use: quote-acked}
+  - {use: quote-accepted}

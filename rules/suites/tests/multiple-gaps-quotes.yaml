@@ -7,6 +7,6 @@ trigger: 3
 recognised_at: 5
 steps:
   - {use: quote, text: Send a two-sided mass quote for more than 5., where: {sizes: {above: 5}}}
-  - {use: quote-acked}
+  - {use: quote-accepted}
   - {use: gap}
   - {include: two-gaps}

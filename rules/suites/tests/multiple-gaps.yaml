@@ -6,6 +6,9 @@ rules: [Exchange's numbers]
 trigger: 2
 recognised_at: 4
 steps:
-  - {use: limit-order, text: Send five limit orders for 1., count: 5, where: {OrderQty: 1}}
-  - {use: gap, after: order#1}
+  - text: Send five limit orders for 1 of one instrument.
+    in_order:
+      - {use: limit-order, id: first, where: {OrderQty: 1, rejected: false}}
+      - {use: limit-order, count: 4, where: {OrderQty: 1, SecurityID: $first.SecurityID, rejected: false}}
+  - {use: gap, after: first}
   - {include: two-gaps}

@@ -4,12 +4,12 @@ when: {order_entry: true, replace: true}
 steps:
   - {use: day-order}
   - {use: acked}
-  - {use: replace, text: "Replace it, changing the quantity.", where: {OrderQty: {not: $order.OrderQty}, Price: $order.Price}}
+  - {use: replace, text: "Replace the order, changing the quantity.", where: {OrderQty: {not: $order.OrderQty}, Price: $order.Price}}
   - {use: replaced}
-  - {use: replace, text: "Replace it, changing the price.", where: {OrderQty: $replace.OrderQty, Price: {not: $replace.Price}}}
+  - {use: replace, text: "Replace the order, changing the price.", where: {OrderQty: $replace.OrderQty, Price: {not: $replace.Price}}}
   - {use: replaced}
   - use: replace
-    text: Replace it, changing both.
+    text: Replace the order, changing both quantity and price.
     where: {OrderQty: {not: $replace.OrderQty}, Price: {not: $replace.Price}}
   - {use: replaced}
   - {use: filled}

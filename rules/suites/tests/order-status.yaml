@@ -5,4 +5,4 @@ steps:
   - {use: day-order}
   - {use: acked}
   - {use: ask-status}
-  - {use: order-status, where: {OrdStatus: {not: Undefined}}}
+  - {use: status-found}

@@ -7,8 +7,8 @@ steps:
   - {include: negotiated-logon}
   - {use: define-party, text: Register a party definition., party: client, where: {PartyDetailsListReqID: {not: 0}}}
   - {use: party-defined, party: client}
-  - {text: Ask for the list of definitions., send: party-list-request}
+  - {text: Ask for the list of definitions., send: party-list-request, id: list}
   - text: Receive the list, to its last fragment.
     receive: party-list-report
-    where: {LastFragment: 1}
+    where: {RequestResult: ValidRequest, TotNumParties: {above: 0}, LastFragment: 1}
     shows: [TotNumParties, LastFragment]

@@ -5,16 +5,16 @@ rules: [Logon, Client's numbers]
 trigger: 3
 steps:
   - {text: Send Negotiate or Establish to the primary gateway., send: [negotiate, establish], id: first}
-  - text: Receive a refusal.
+  - text: Receive the logon's refusal.
     receive: [negotiation-reject, establishment-reject, terminate]
     where: {refuses_logon: true}
     provoked: true
-  - text: Log on to the other gateway.
-    send: [negotiate, establish]
-    connection: any
-    where: {gateway: {not: $first.gateway}, seconds: {at_most: $first.seconds, plus: 600}}
+  - text: Log on to the other gateway; on BrokerTec, with Negotiate.
+    one_of:
+      - {use: log-on-elsewhere, when: {suite: cgw}}
+      - {use: log-on-elsewhere, send: negotiate, when: {suite: brokertec}}
   - {text: Receive the EstablishmentAck., receive: establishment-ack, where: {FaultToleranceIndicator: {not: Backup}}}
   - {include: heartbeats-and-logoff}
 departs:
   - A Terminate counts as a refusal, since CME may answer a logon with one.
-  - The second logon must come within ten minutes, so that an unrelated one does not excuse the refusal.
+  - The second logon must be the next, and come within ten minutes, so that an unrelated one does not excuse the refusal.

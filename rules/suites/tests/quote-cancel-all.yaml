@@ -3,6 +3,6 @@ purpose: The client cancels all of its quotes.
 when: {mass_quote: true, quote_cancels: all}
 steps:
   - {use: quotes}
-  - {use: quote-acked}
-  - {use: quote-cancel, text: Cancel all quotes., where: {QuoteCancelType: 4, OrigOrderUser: null}}
-  - {use: quote-cancelled}
+  - {use: quotes-accepted}
+  - {use: own-quotes-cancel, text: Cancel all quotes., where: {QuoteCancelType: 4}}
+  - {use: quotes-cancelled}

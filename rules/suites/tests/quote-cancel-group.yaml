@@ -3,12 +3,14 @@ purpose: The client cancels quotes by product group.
 when: {mass_quote: true, quote_cancels: group}
 steps:
   - {use: quotes, id: first}
-  - {use: quote-acked}
+  - {use: quotes-accepted}
   - use: quote
-    text: Send a two-sided mass quote in another group.
+    text: Send a two-sided mass quote in a second group.
     where: {instruments: {not: $first.instruments}, groups: {not: $first.groups}}
-  - {use: quote-acked}
-  - use: quote-cancel
+  - {use: quote-accepted}
+  - use: own-quotes-cancel
     text: Cancel the quotes of one of the two groups.
+    while_working: [first, quote]
     where: {QuoteCancelType: 3, groups: {includes: [$first.groups, $quote.groups]}}
-  - {use: quote-cancelled}
+  - {use: quotes-cancelled}
+departs: The mass-quote manual's prose cancels the first group, and its screen either.

@@ -3,8 +3,9 @@ purpose: The client cancels quotes by instrument.
 when: {mass_quote: true, quote_cancels: instrument}
 steps:
   - {use: quotes}
-  - {use: quote-acked}
-  - use: quote-cancel
-    text: Cancel the quote of at least one of those instruments.
-    where: {QuoteCancelType: 1, instruments: {includes: $quote.instruments}}
-  - {use: quote-cancelled}
+  - {use: quotes-accepted}
+  - use: own-quotes-cancel
+    text: Cancel the quote of at least one of the quoted instruments.
+    where: {QuoteCancelType: 1, instruments: {includes: $quote.accepted}}
+  - {use: quotes-cancelled}
+departs: The mass-quote manual's prose cancels two instruments, and its screen at least one.

@@ -3,8 +3,8 @@ purpose: The client cancels quotes by quote set.
 when: {mass_quote: true, quote_cancels: set}
 steps:
   - {use: quotes}
-  - {use: quote-acked}
-  - use: quote-cancel
-    text: Cancel one of its quote sets.
+  - {use: quotes-accepted}
+  - use: own-quotes-cancel
+    text: Cancel one of the mass quote's quote sets.
     where: {QuoteCancelType: 100, quote_sets: {includes: $quote.quote_sets}}
-  - {use: quote-cancelled}
+  - {use: quotes-cancelled}

@@ -6,12 +6,12 @@ steps:
   - {use: acked}
   - {use: filled, text: Receive a partial fill., where: {OrdStatus: PartiallyFilled}}
   - use: replace
-    text: Replace it with a larger quantity, with mitigation on.
-    where: {OFMOverride: 1, OrderQty: {above: $order.OrderQty}}
+    text: Replace the order with a larger quantity at the same price, with mitigation on.
+    where: {OFMOverride: 1, Price: $order.Price, OrderQty: {above: $order.OrderQty}}
   - {use: replaced}
   - {use: filled, text: Receive a partial fill., where: {OrdStatus: PartiallyFilled}}
   - use: replace
-    text: Replace it with a quantity that is 2 less, with mitigation on.
-    where: {OFMOverride: 1, OrderQty: {is: $replace.OrderQty, plus: -2}}
-  - {use: filled, text: Receive the fill that completes it., where: {OrdStatus: Filled}}
-  - {text: Receive the replace's reject., receive: replace-reject, about: order}
+    text: Replace the order with a quantity that is 2 less at the same price, with mitigation on.
+    where: {OFMOverride: 1, Price: $order.Price, OrderQty: {is: $replace.OrderQty, plus: -2}}
+  - {use: filled, text: Receive the fill that completes the order., where: {OrdStatus: Filled}}
+  - {text: Receive the replace's reject., receive: replace-reject, about: order, provoked: true}

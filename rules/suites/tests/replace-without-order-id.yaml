@@ -4,5 +4,5 @@ when: {order_entry: true, replace_without_order_id: true}
 steps:
   - {use: day-order}
   - {use: acked}
-  - {use: replace, text: Replace it with a null OrderID., where: {OrderID: null}}
+  - {use: replace, text: Replace the order with a null OrderID., where: {OrderID: null}}
   - {use: replaced}

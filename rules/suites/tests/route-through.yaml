@@ -4,17 +4,18 @@ when: {order_entry: true, route_through: true}
 steps:
   - {use: limit-order, text: Send a limit order for more than 1., id: first, where: {OrderQty: {above: 1}}}
   - {use: acked}
-  - text: Send another, whose party details name a different executing firm.
+  - text: Send a second limit order for the instrument, whose party details name a different executing firm.
     one_of:
       - use: limit-order
         where:
           OrderQty: {above: 1}
           PartyDetailsListReqID: {not: $first.PartyDetailsListReqID}
-          firm: {not: $first.firm}
+          firm: {not: [$first.firm, null]}
+          SecurityID: $first.SecurityID
         essential: firm
         when: {format: pre-registered}
       - use: limit-order
-        where: {OrderQty: {above: 1}, firm: {not: $first.firm}}
+        where: {OrderQty: {above: 1}, firm: {not: [$first.firm, null]}, SecurityID: $first.SecurityID}
         essential: firm
         when: {format: on-demand}
   - {use: acked}

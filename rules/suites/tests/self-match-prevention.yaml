@@ -8,7 +8,7 @@ steps:
     id: oldest
     where: {SelfMatchPreventionID: {not: null}, SelfMatchPreventionInstruction: CancelOldest}
   - {use: party-defined, after: definition}
-  - text: Send a buy order with those party details.
+  - text: Send a buy order with the party details that cancel the oldest.
     id: buy
     one_of:
       - {use: order-for-registered, where: {Side: Buy}, when: {format: pre-registered}}
@@ -17,13 +17,13 @@ steps:
   - text: Send a sell order with the same party details and price.
     one_of:
       - use: order
-        where: {Side: Sell, Price: $buy.Price, PartyDetailsListReqID: $buy.PartyDetailsListReqID}
+        where: {Side: Sell, SecurityID: $buy.SecurityID, Price: $buy.Price, PartyDetailsListReqID: $buy.PartyDetailsListReqID}
         when: {format: pre-registered}
       - when: {format: on-demand}
         in_order:
           - use: define-party
             where: {SelfMatchPreventionID: $oldest.SelfMatchPreventionID, SelfMatchPreventionInstruction: CancelOldest}
-          - {use: order-for-definition, where: {Side: Sell, Price: $buy.Price}}
+          - {use: order-for-definition, where: {Side: Sell, SecurityID: $buy.SecurityID, Price: $buy.Price}}
           - {use: party-defined, after: definition}
   - use: order-cancelled
     text: Receive the buy order's cancellation, as the oldest.
@@ -35,13 +35,13 @@ steps:
     connection: any
     where: {SelfMatchPreventionID: $oldest.SelfMatchPreventionID, SelfMatchPreventionInstruction: CancelNewest}
   - {use: party-defined, after: definition}
-  - text: Send a buy order with those party details, at the same price.
+  - text: Send a buy order with the party details that cancel the newest, at the same price.
     one_of:
-      - {use: order-for-registered, where: {Side: Buy, Price: $buy.Price}, when: {format: pre-registered}}
-      - {use: order-for-definition, where: {Side: Buy, Price: $buy.Price}, when: {format: on-demand}}
+      - {use: order-for-registered, where: {Side: Buy, SecurityID: $buy.SecurityID, Price: $buy.Price}, when: {format: pre-registered}}
+      - {use: order-for-definition, where: {Side: Buy, SecurityID: $buy.SecurityID, Price: $buy.Price}, when: {format: on-demand}}
   - {use: acked}
-  - text: Receive its cancellation, as the newest.
-    in_order:
-      - {use: party-defined, when: {format: on-demand}}
-      - {use: order-cancelled, where: {ExecRestatementReason: 107}, shows: [ExecRestatementReason]}
+  - use: order-cancelled
+    text: Receive the second buy order's cancellation, as the newest.
+    where: {ExecRestatementReason: 107}
+    shows: [ExecRestatementReason]
 departs: The steps are those of the pre-registered format. On demand, each order has its definition just before it.

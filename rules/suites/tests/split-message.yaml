@@ -4,7 +4,7 @@ when: {order_entry: true}
 steps:
   - {use: limit-order}
   - use: acked
-    text: Receive its acknowledgement, marked as delayed.
+    text: Receive the order's acknowledgement, marked as delayed.
     where: {SplitMsg: {not: null}}
     shows: [SplitMsg, DelayDuration, DelayToTime]
 departs: The manual asks for DelayDuration, which is unused; DelayToTime is shown beside it.

@@ -1,0 +1,1 @@
+"""The business layer: what the exchange does with each request."""

@@ -1,0 +1,129 @@
+"""The gateway without I/O: bytes and the time go in, and bytes and the next deadline come out.
+
+Times are nanoseconds since 1970. After each call, drain `outputs` and look at `deadline`.
+"""
+
+from collections.abc import Iterator
+from itertools import count
+from random import Random
+from typing import NamedTuple
+
+from ..rules.matcher.definition import Test
+from ..rules.matcher.when import Answers
+from .business import book
+from .exchange import Exchange
+from .listing import Listed
+from .session import endings, intake, numbers, replay
+from .settings import Close, Role, Send, Settings
+from .state import Link, Stage
+
+__all__ = ["Close", "Gateway", "Listed", "Progress", "Role", "Send", "Settings"]
+
+
+class Progress(NamedTuple):
+    test: str
+    steps: int
+    """How many steps have been played, from the first without a break."""
+    over: bool
+    """Whether the exchange has nothing left to do for the test."""
+
+
+class Gateway:
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        self._exchange = Exchange(settings)
+        self._next_connection = count(1).__next__
+        self._cutter = Random(settings.seed)
+        self.progress: Progress | None = None
+
+    @property
+    def instruments(self) -> list[Listed]:
+        """The user's, or else the made-up ones."""
+        return self._exchange.listing.rows()
+
+    @property
+    def deadline(self) -> int | None:
+        """When `tick` is next needed."""
+        return min(map(numbers.due, self._exchange.links.values()), default=None)
+
+    def connect(self, role: Role, now: int) -> int:
+        """Returns the connection's id."""
+        exchange = self._at(now)
+        link = Link(self._next_connection(), role, exchange.now + endings.LOGON_TIME)
+        exchange.links[link.id] = link
+        if len(exchange.links) > self.settings.max_connections:
+            endings.close(exchange, next(each for each in exchange.links.values() if not each.is_up))
+        return link.id
+
+    def receive(self, connection: int, data: bytes, now: int) -> None:
+        exchange = self._at(now)
+        if (link := exchange.links.get(connection)) is None:
+            return
+        for frame in intake.frames(exchange, link, data):
+            if message := intake.admit(exchange, link, frame):
+                intake.act_on(exchange, message)
+            self._settle()
+            if link.unsent_bytes > self.settings.max_unsent_bytes:
+                link.unsent.clear()
+                endings.close(exchange, link, reset=True)
+
+    def closed(self, connection: int, now: int) -> None:
+        """The client has gone away, or has been dropped."""
+        exchange = self._at(now)
+        if link := exchange.links.get(connection):
+            exchange.writers.pop(link, None)
+            endings.forget(exchange, link)
+            self._settle()
+
+    def tick(self, now: int) -> None:
+        exchange = self._at(now)
+        for link in list(exchange.links.values()):
+            if link.stage is Stage.CLOSED or numbers.due(link) > exchange.now:
+                continue
+            if link.replay and not link.silent_until:
+                replay.go_on(exchange, link, link.replay)
+            else:
+                numbers.keep_alive(exchange, link)
+        self._settle()
+
+    def outputs(self) -> list[Send | Close]:
+        """Drains what is to be done to the sockets, in order."""
+        writers, self._exchange.writers = self._exchange.writers, {}
+        outputs: list[Send | Close] = []
+        for link, closing in writers.items():
+            outputs += (Send(link.id, data) for data in self._writes(link.unsent))
+            link.unsent, link.unsent_bytes = [], 0
+            if closing:
+                outputs.append(closing)
+        return outputs
+
+    def start(self, test: Test, answers: Answers, format: str, now: int) -> None:
+        """Starts or restarts a test."""
+        self.progress = Progress(test.id, 0, False)
+
+    def stop(self) -> None:
+        """A plain gateway again."""
+        self.progress = None
+
+    def _at(self, now: int) -> Exchange:
+        self._exchange.now = now
+        return self._exchange
+
+    def _settle(self) -> None:
+        """With no market to trade in, an order that cannot rest is eliminated."""
+        exchange = self._exchange
+        while exchange.immediate:
+            if (order := exchange.immediate.pop(0)).leaves:
+                book.eliminate(exchange, order)
+
+    def _writes(self, frames: list[bytes]) -> Iterator[bytes]:
+        """All in one; or with a seed, frame by frame, or cut at a few places."""
+        data = b"".join(frames)
+        style = self._cutter.randrange(3) if self.settings.seed and data else 0
+        if style == 1 and len(frames) < 20:
+            yield from frames
+        elif style:
+            cuts = sorted(self._cutter.sample(range(1, len(data)), self._cutter.randint(1, 3)))
+            yield from (data[start:end] for start, end in zip([0, *cuts], [*cuts, len(data)], strict=True))
+        elif data:
+            yield data

@@ -1,0 +1,1 @@
+"""Playing the exchange's side of a test from its definition."""

@@ -1,0 +1,1 @@
+"""The session layer: logons, numbers, replays, timers and endings."""

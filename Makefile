@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 FOLDERS := sbe analyzer rules reports api cli
 
-.PHONY: demo test lint bench docs samples table
+.PHONY: demo test lint sweep-runs sweep-losses sweep-forms bench docs samples table
 
 # Each extra is installed when it is first needed, and again when pyproject.toml changes.
 .PRECIOUS: $(VENV)/with-%
@@ -29,6 +29,9 @@ lint: $(VENV)/with-dev
 	rm -rf build/typed && mkdir -p build/typed/ilinkcert
 	for folder in $(FOLDERS); do ln -s ../../../$$folder build/typed/ilinkcert/; done
 	cd build/typed && $(abspath $(BIN))/mypy --config-file ../../pyproject.toml $(FOLDERS:%=-p ilinkcert.%)
+
+sweep-runs sweep-losses sweep-forms: sweep-%: $(VENV)/with-test
+	$(BIN)/python -m fuzz.$* $(ARGS)
 
 build/sbe-peer/bin/python:
 	$(PYTHON) -m venv build/sbe-peer

@@ -2,6 +2,7 @@
 
 from contextlib import contextmanager
 from functools import cache
+from itertools import product
 from pathlib import Path
 from random import Random
 from tempfile import TemporaryDirectory
@@ -9,6 +10,7 @@ from typing import NamedTuple
 from unittest.mock import patch
 
 from ilinkcert.api import certify
+from ilinkcert.rules.matcher.definition import suite_tests
 from samples.scenarios import BOTH, Scenario, collect
 from samples.script import Script
 from samples.session import BACKUP, KEYS, PRIMARY
@@ -17,6 +19,29 @@ from samples.trader import Trader
 from .support import SAMPLES, errors
 
 SUITES = ("cgw", "brokertec", "mass-quote")
+MADE_OF_OTHERS = {
+    "manual-indicator-semi",
+    "manual-indicator-semi-quotes",
+    "fak-order",
+    "faki-order",
+    "fok-order",
+    "mass-action-segment",
+    "midweek-rebind",
+}
+"""On the wire these are pieces of other tests in a row: see docs/verdicts.md."""
+ONE_ORDER_SHORT = {
+    "gap_fill_after_three_orders",
+    "hole_in_replay_of_four_orders",
+    "interleaved_replay_after_two_orders",
+    "rebind_after_a_single_order",
+    "logoff_after_one_order",
+    "two_orders_for_three",
+    "first_two_orders_differ",
+    "one_firm_defined_twice",
+    "one_firm_registered_twice",
+}
+"""Behind an earlier test's order on the same connection, these wrong runs have the very bytes of a right one."""
+_NEIGHBOURS = 6
 STAY, NEW_UUID, SAME_UUID = "stays on", "logs on afresh", "resumes its UUID"
 
 
@@ -73,10 +98,8 @@ class WholeRun(Script):
         self.kept, self.in_step, self.joint, self.steps_left = {}, False, STAY, None
 
     def session(self, name="ABC", gateway=PRIMARY, interval=30, **options):
-        if gateway == BACKUP or (name, gateway) not in self.kept:
-            self.sessions.append(Staying(self, name, gateway=gateway, interval=interval, **options))
-            return self.kept.setdefault((name, gateway), self.sessions[-1]) if gateway != BACKUP else self.sessions[-1]
-        client = self.kept[name, gateway]
+        client = None if gateway == BACKUP else self.kept.get((name, gateway))
+        client = self.kept[name, gateway] = client or Staying(self, name, gateway=gateway, interval=interval, **options)
         if (client.gateway, client.interval, client.key) != (gateway, interval, next(iter(KEYS))):
             client.leave()
         client.gateway, client.interval, client.key = gateway, interval, next(iter(KEYS))
@@ -123,6 +146,7 @@ class Part(NamedTuple):
     joint: str = STAY
     """How the client gets from the part before to this one, where the test leaves it the choice."""
     given_up_after: int | None = None
+    wrong: bool = False
 
     def __repr__(self):
         given_up = "" if self.given_up_after is None else f" for {self.given_up_after} steps"
@@ -141,10 +165,12 @@ class Run(NamedTuple):
         script.end()
         return script
 
-    def judged(self):
+    def judged(self, only=None):
         """The names of the tests that pass, and of the rules and tests for which the client is blamed."""
         no_nearest_misses = patch("ilinkcert.rules.matcher.certifier._SAMPLE", 0)
-        with TemporaryDirectory() as folder, no_nearest_misses:
+        tests = [test for test in suite_tests(self.suite) if only is None or test.id.partition("/")[2] in only]
+        these_tests = patch("ilinkcert.api.certifying.suite_tests", lambda _: tests)
+        with TemporaryDirectory() as folder, no_nearest_misses, these_tests:
             capture = self.script().write(Path(folder, "run.pcap"))
             result = certify(capture, suite=self.suite, instruments=SAMPLES / "instruments.csv")
         passed, failed = (
@@ -175,9 +201,15 @@ def passed_alone(scenario, suite, format):
     return Run(suite, format, (Part(scenario),)).judged()[0]
 
 
-def pairs(suite, format):
-    right = playable("samples.scenarios", suite, format)
-    return [Run(suite, format, (Part(first), Part(second))) for first in right for second in right]
+def pairs(seed=0):
+    """Every ordered pair of a suite's scenarios. Where both formats can play it, the seed chooses."""
+    random = Random(seed)
+    for suite in SUITES:
+        formats = {}
+        for format in BOTH:
+            for pair in product(playable("samples.scenarios", suite, format), repeat=2):
+                formats.setdefault(pair, []).append(format)
+        yield from (Run(suite, random.choice(both), tuple(map(Part, pair))) for pair, both in formats.items())
 
 
 def _can_be_given_up(scenario):
@@ -209,16 +241,35 @@ def faults_of_right_run(run):
     return [
         *(f"{name} does not pass" for name in sorted(played - passed)),
         *(f"{name} is blamed" for name in sorted(blamed)),
-        *(f"{name} passes unplayed" for name in sorted(passed - alone)),
+        *(f"{name} passes unplayed" for name in sorted(passed - alone - MADE_OF_OTHERS)),
     ]
 
 
-def surrounded(wrong, suite, format, neighbour, joint):
-    """A wrong run between two right ones of another test."""
-    return Run(suite, format, (Part(neighbour), Part(wrong, joint), Part(neighbour, joint)))
+def is_long(scenario):
+    return scenario.play.__name__.startswith(("long_gap", "gap_that_fits"))
+
+
+def surrounded(seed=0):
+    """Each wrong run with a few right runs before it and again after it, until it has met all that are not long."""
+    random = Random(seed)
+    for suite in SUITES:
+        for wrong in (each for each in collect("tests.wrong") if names(each, suite)):
+            format = random.choice(wrong.formats)
+            right = [each for each in playable("samples.scenarios", suite, format) if not is_long(each)]
+            random.shuffle(right)
+            for start in range(0, len(right), len(right) if is_long(wrong) else _NEIGHBOURS):
+                around = [Part(each, _joint(random)) for each in right[start : start + _NEIGHBOURS]]
+                joint = NEW_UUID if wrong.play.__name__ in ONE_ORDER_SHORT else _joint(random)
+                yield Run(suite, format, (*around, Part(wrong, joint, wrong=True), *around))
 
 
 def faults_of_wrong_run(run):
-    right, wrong, _ = (part.scenario for part in run.parts)
-    spoilt = names(wrong, run.suite) - passed_alone(right, run.suite, run.format)
-    return [f"{name} passes" for name in sorted(spoilt & run.judged()[0])] if spoilt else []
+    """Without a profile, a run that is wrong only in an optional step passes alone."""
+    (wrong,) = (part for part in run.parts if part.wrong)
+    spoilt = names(wrong.scenario, run.suite)
+    parts = [part for part in run.parts if part.wrong or not spoilt & passed_alone(part.scenario, *run[:2])]
+    passed = run._replace(parts=parts).judged(spoilt)[0]
+    if passed:
+        passed -= passed_alone(wrong.scenario, *run[:2])
+        passed -= run._replace(parts=[part for part in parts if not part.wrong]).judged(spoilt)[0] & MADE_OF_OTHERS
+    return [f"{name} passes on {wrong}" for name in sorted(passed)]

@@ -1,9 +1,12 @@
 """What each verdict means, with and without a profile and --test."""
 
+import re
+
 import pytest
 
 from benchmarks.day import write_day
 from ilinkcert.api import audit, certify
+from ilinkcert.rules.matcher.definition import every_test
 from samples import build
 from samples.scenarios import collect, on_behalf, user_defined
 from samples.script import Script
@@ -431,3 +434,21 @@ def test_a_lost_opening_of_a_connection_may_hold_the_next_step(play, lost, named
     result = judge(script, tests=[test] if named else [])
     assert result.verdict == "incomplete"
     assert outcome(result, test).verdict in ("inconclusive", "not_exercised")
+
+
+def test_the_answer_sheet_is_that_of_the_latest_passing_attempt(script, judge):
+    client = trading(script)
+    for price, fills in (("4500.25", 2), ("4501.5", 3), ("4502.75", 1)):
+        order = client.order(OrderQty=9, DisplayQty=3, Price=price)
+        client.acked(order)
+        for _ in range(fills):
+            client.filled(order, 2)
+    answers = [dict(step.answers) for step in outcome(judge(), "cgw/display-qty").steps[2:]]
+    assert [(str(each["LastPx"]), each["LeavesQty"]) for each in answers] == [("4501.5", 7), ("4501.5", 5)]
+
+
+def test_every_step_makes_sense_without_the_one_before():
+    leaning = re.compile(r"\b(send another|do so again|receive its|(cancel|replace|answer) it)\b|a second\.", re.I)
+    assert [
+        (test.id, step["text"]) for test in every_test() for step in test.steps if leaning.search(step["text"])
+    ] == []

@@ -54,6 +54,10 @@ def end_of(attempt: Attempt) -> int:
     return max(map(serial_of, attempt.values()), default=0)
 
 
+def _is_drawn(fault: Fault, provoked: Collection[Any]) -> bool:
+    return fault.rule.refusal and fault.events[0] in provoked
+
+
 class Trial:
     def __init__(self, test: Test, scene: Scene, format: str, named: bool) -> None:
         self.test, self.scene, self.journal, self.named = test, scene, scene.journal, named
@@ -105,7 +109,7 @@ class Trial:
         faults, events = self.scene.faults, attempt.values()
         provoked = [attempt[index] for index, atom in enumerate(atoms) if atom.provoked]
         own = (faults.in_message(event) for event in events if event not in provoked)
-        broken = (each for each in faults.against(self.test.rules, events) if each.events[0] not in provoked)
+        broken = (each for each in faults.against(self.test.rules, events) if not _is_drawn(each, provoked))
         return next(filter(None, own), None) or next((each for each in broken if faults.during(each, events)), None)
 
     def _triggered(self, plan: Plan, done: int) -> Iterator[Attempt]:
@@ -137,7 +141,7 @@ class Trial:
                     for fault in faults.against(rules, attempt.values()):
                         if (
                             fault.serial > sprung.serial
-                            and fault.events[0] not in provoked
+                            and not _is_drawn(fault, provoked)
                             and faults.stopped(fault, attempt.values())
                             and not self._took_the_alternative(plan, done, attempt)
                         ):

@@ -28,7 +28,10 @@ steps:
   receive-sequence: {text: Receive a Sequence., receive: sequence}
   send-terminate: {text: Send Terminate., send: terminate}
   receive-terminate: {text: Receive Terminate., receive: terminate}
-  establish-again: {use: establish, connection: any, where: {segment: $quote.segment}}
+  establish-again:
+    use: establish
+    connection: any
+    where: {segment: $quote.segment, last_logon_at: {below: $quote.position}}
 
   gap: {text: Receive a message that shows a gap in CME's numbers., event: gap, id: gap, holds: all-requests}
   request:
@@ -285,7 +288,7 @@ runs:
   gap-then-gap-fill:
     - {use: request, after: gap}
     - {use: recovered, after: request}
-    - {use: not-applied, after: sent#1}
+    - {use: not-applied, after: sent}
     - text: Answer the NotApplied with a gap fill.
       send: sequence
       after: not-applied

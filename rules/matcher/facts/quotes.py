@@ -1,15 +1,17 @@
 """Facts about mass quotes: what they quote, what the exchange accepts of it, and how long that rests."""
 
+from bisect import bisect_right
 from collections.abc import Hashable, Iterator
 from math import inf
 from typing import NamedTuple
 
 from ....analyzer.message import Message
-from ..journal import Journal, first_after, grouped, party_of, per_journal
+from ..journal import Journal, first_after, grouped, party_of, per_journal, serial_of
 from .instruments import describe
 from .registry import fact
 
 _BUY = 1
+_LOOKED_AHEAD = 20
 _BY_INSTRUMENT, _BY_GROUP, _ALL, _REJECTED, _BY_SET = 1, 3, 4, 5, 100
 
 
@@ -114,8 +116,21 @@ def _cancels(journal: Journal) -> dict[Hashable, list[Message]]:
     return found
 
 
+@per_journal
+def _sent(journal: Journal) -> dict[Hashable, list[Message]]:
+    return grouped(journal.by_kind["mass-quote"], lambda quote: quote.link)
+
+
+def _superseded_at(quote: Message, journal: Journal) -> float:
+    sent, own = _sent(journal)[quote.link], _accepted(quote, journal).keys()
+    start = bisect_right(sent, quote.serial, key=serial_of)
+    return next(
+        (each.serial for each in sent[start : start + _LOOKED_AHEAD] if _accepted(each, journal).keys() >= own), inf
+    )
+
+
 def quote_ended_at(quote: Message, journal: Journal) -> float:
-    """When the last of its instruments is cancelled. Quoting an instrument again carries the quote on."""
+    """When the last of its instruments is cancelled, or one later mass quote takes the place of them all."""
     cancels, sets = _cancels(journal), dict(quote.entries("NoQuoteEntries", "SecurityID", "QuoteSetID"))
 
     def ends(security: int) -> Iterator[float]:
@@ -124,13 +139,14 @@ def quote_ended_at(quote: Message, journal: Journal) -> float:
             ack = first_after(cancels.get((quote.link.gateway, party_of(quote), scope), ()), quote.serial)
             yield ack.serial if ack else inf
 
-    return max((min(ends(security)) for security in _accepted(quote, journal)), default=quote.serial)
+    cancelled = max((min(ends(security)) for security in _accepted(quote, journal)), default=quote.serial)
+    return min(cancelled, _superseded_at(quote, journal))
 
 
 @per_journal
 def _modifications(journal: Journal) -> dict[Message, tuple[Message, ...]]:
     modified: dict[Message, tuple[Message, ...]] = {}
-    for sent in grouped(journal.by_kind["mass-quote"], lambda quote: quote.link).values():
+    for sent in _sent(journal).values():
         resting: dict[Hashable, tuple[Message, Quote]] = {}
         for each in sent:
             for security, quote in _accepted(each, journal).items():

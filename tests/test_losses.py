@@ -201,3 +201,8 @@ def test_a_hole_in_a_later_window_keeps_a_named_test_from_failing(tmp_path, monk
     client.disconnect(CLIENT)
     result = certify(script.write(tmp_path / "run.pcap"), tests="cgw/order-status")
     assert outcome(result, "cgw/order-status").verdict == "inconclusive"
+
+
+def test_the_lost_tail_of_a_primary_whose_standby_was_already_open_fails_no_named_test():
+    (source,) = (each for each in CORRECT[1] if each.name.endswith(":failover_onto_promoted_standby:on-demand"))
+    assert sweep(source, [range(15, 21)]) == {}

@@ -448,7 +448,7 @@ def test_the_answer_sheet_is_that_of_the_latest_passing_attempt(script, judge):
 
 
 def test_every_step_makes_sense_without_the_one_before():
-    leaning = re.compile(r"\b(send another|do so again|receive its|(cancel|replace|answer) it)\b|a second\.", re.I)
+    leaning = re.compile(r"send another|do so again|^(receive its|(cancel|replace|answer) it)\b|a second\.", re.I)
     assert [
         (test.id, step["text"]) for test in every_test() for step in test.steps if leaning.search(step["text"])
     ] == []

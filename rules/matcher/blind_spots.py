@@ -79,7 +79,11 @@ def has_loose_ends(journal: Journal) -> bool:
     links = journal.links()
     if links and not links[0].from_start and _resumes_a_uuid(journal):
         return True
-    last_opened = {link.session.identity: link.connection.opened_at for link in links}
+    took_over = sorted(
+        ((link.promotion.at if link.promotion else link.connection.opened_at, link) for link in links),
+        key=lambda each: each[0],
+    )
+    last_opened = {link.session.identity: at for at, link in took_over}
     last_heard = {
         link: each.at for (link, _), each in sorted(journal.last_messages().items(), key=lambda item: item[1].at)
     }

@@ -520,8 +520,8 @@ BUSINESS_PLAYS = {
 
 
 def oldest_version(name):
-    """OrderID may be null from version 6, and version 8 has the fields for Cancel on Behalf."""
-    return 8 if name.startswith("cob-") else 6 if name.endswith("without-order-id") else 5
+    """OrderID may be null from version 6, and version 8 has Cancel on Behalf and the status of all orders."""
+    return 8 if name.startswith(("cob-", "mass-status-all")) else 6 if name.endswith("without-order-id") else 5
 
 
 def play(network, test_id, format, seed, lapse_intervals=(1, 5, 30)):

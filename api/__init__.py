@@ -8,6 +8,7 @@ from .auditing import audit
 from .certifying import certify
 from .extracting import Extract, extract
 from .reading import read_messages, sessions
+from .rehearsing import rehearse
 from .tables import CaptureWarning, findings_dataframe, messages_dataframe, sessions_dataframe, tests_dataframe
 
 __all__ = [
@@ -22,6 +23,7 @@ __all__ = [
     "findings_dataframe",
     "messages_dataframe",
     "read_messages",
+    "rehearse",
     "render",
     "sessions",
     "sessions_dataframe",

@@ -104,8 +104,7 @@ class Request:
     def with_pairing(self) -> Job:
         return replace(self.job, settings=replace(self.job.settings, pair_replies=True))
 
-    def conclude(self, passes: Sequence[Pass]) -> Pass:
-        """The passes as one. Raises InputError if they hold no message to speak of."""
+    def joined(self, passes: Sequence[Pass]) -> Pass:
         read = {file.path: file for each in passes for file in each.files}
         whole = Pass([read[file.path] for file in self.job.files if file.path in read], self.notes)
         for each in passes:
@@ -121,6 +120,11 @@ class Request:
             for name, count in each.contents.items():
                 whole.contents[name] = whole.contents.get(name, 0) + count
         whole.summaries.sort(key=lambda summary: (summary.first_ns, summary.label))
+        return whole
+
+    def conclude(self, passes: Sequence[Pass]) -> Pass:
+        """The passes as one. Raises InputError if they hold no message to speak of."""
+        whole = self.joined(passes)
         if whole.messages:
             return whole
         if whole.passed_over:

@@ -9,7 +9,7 @@ from ..api.certifying import certify
 from ..api.files import load_own_tests, load_profile
 from ..reports.checklist import checklist, ticked_checklist
 from ..reports.reference import explain_note, explain_rule, explain_test, list_rules, list_tests
-from ..reports.remarks import cautions
+from ..reports.remarks import cautions, cautions_of
 from ..rules.coverage import Coverage
 from ..rules.matcher.definition import builtin_test, every_test, suite_tests
 from ..rules.matcher.suite import SUITE_NAMES, all_test_ids, load_suite
@@ -17,8 +17,8 @@ from ..rules.profile import DEFAULT_SUITE
 from ..rules.registry import RULES
 from ..sbe.inputs import InputError, suggestion
 from .cautions import tell_cautions
-from .judge import instruments_option, keys_option
 from .options import complete_tests, profile_option, reads_captures, suite_option, tests_dir_option
+from .reporting import instruments_option, keys_option
 from .screen import page, progress_bar
 
 
@@ -61,7 +61,7 @@ def list_command(
         with progress_bar() as progress:
             result = certify(captures, suite=suite, profile=profile, tests_dir=tests_dir, progress=progress, **reading)
         click.echo(ticked_checklist(result, page()), nl=False)
-        tell_cautions(cautions(result.profile_warnings, result.suite))
+        tell_cautions(cautions_of(result))
         return
     if given := [name for name, value in reading.items() if value]:
         raise click.UsageError(f"--{given[0]} needs a capture to read")

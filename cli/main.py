@@ -21,6 +21,7 @@ INTERRUPTED, PIPE_CLOSED = 130, 141
 _MODULES = {
     "certify": "judge",
     "audit": "judge",
+    "rehearse": "rehearse",
     "decode": "decode",
     "sessions": "sessions",
     "extract": "extract",

@@ -20,7 +20,7 @@ from .fitting import Fitted, fit
 from .ladder import ladder_of_finding, ladder_of_test
 from .local_time import zone_name
 from .next_steps import next_steps
-from .remarks import cautions
+from .remarks import cautions_of
 from .sessions_report import facts, message_counts, percentile_name
 from .standings import Standing, standings
 from .version import VERSION
@@ -53,7 +53,7 @@ _STATUS_LABELS = {
 _TEST_ORDER = ("fail", "inconclusive", "not_exercised", "pass", "not_applicable")
 
 
-def _asset(name: str) -> str:
+def asset(name: str) -> str:
     return (files(__package__) / "page" / name).read_text(encoding="utf-8")
 
 
@@ -72,7 +72,7 @@ def _hash_source(text: str) -> str:
 @cache
 def _environment() -> Environment:
     environment = Environment(
-        loader=FunctionLoader(lambda name: "\n".join(line.strip() for line in _asset(name).splitlines())),
+        loader=FunctionLoader(lambda name: "\n".join(line.strip() for line in asset(name).splitlines())),
         autoescape=True,
         finalize=_as_text,
         undefined=StrictUndefined,
@@ -91,7 +91,7 @@ def _environment() -> Environment:
         zone_name,
     ):
         environment.globals[helper.__name__] = helper
-    style, script = _asset("report.css"), _asset("report.js")
+    style, script = asset("theme.css") + asset("report.css"), asset("report.js")
     policy = (
         f"default-src 'none'; style-src {_hash_source(style)}; script-src {_hash_source(script)}; "
         "img-src data:; base-uri 'none'; form-action 'none'"
@@ -161,7 +161,7 @@ def render_html(result: Result) -> str:
         fitted=fitted,
         rules=rules,
         parts_of_rule=parts_of_rule,
-        cautions=cautions(result.profile_warnings, result.suite),
+        cautions=cautions_of(result),
         next_steps=next_steps(result, rules),
         counted=Counter(test.verdict for test in tests if test.required),
         listed=Counter(test.verdict for test in tests[:listed]),

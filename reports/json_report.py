@@ -7,7 +7,7 @@ from ..analyzer.notes import Note
 from ..rules.result import Evidence, Finding, Result, StepResult, TestResult
 from .remarks import since_advice, suite_note
 from .version import VERSION
-from .wording import plain
+from .wording import NOT_CME, plain
 
 FORMAT_VERSION = 1
 
@@ -101,6 +101,7 @@ def as_dict(result: Result) -> dict[str, Any]:
         return report
     return report | {
         "suite": result.suite,
+        "rehearsal": NOT_CME if result.rehearsal else None,
         "suite_note": suite_note(result.suite) or None,
         "profile_warnings": [plain(each._asdict()) for each in result.profile_warnings],
         "whole_suite": result.whole_suite,

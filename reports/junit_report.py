@@ -8,7 +8,7 @@ from lxml import etree
 
 from ..rules.result import Evidence, Finding, Result, TestResult
 from .figures import quantity
-from .remarks import cautions, since_advice
+from .remarks import cautions_of, since_advice
 from .standings import Standing, standings
 from .version import VERSION
 from .wording import NOT_A_CERTIFICATE, VERDICT_WORDS, printable, shown
@@ -121,7 +121,7 @@ def render_junit(result: Result) -> str:
         suites[name] = [_test_case(test, name) for test in result.tests]
     advice = [" ".join(parts)] if (parts := since_advice(result)) else []
     suites["rules"] = [_rule_case(each, advice) for each in standings(result)]
-    notes = [f"{label}: {text}" for label, text in cautions(result.profile_warnings, result.suite)] + advice
+    notes = [f"{label}: {text}" for label, text in cautions_of(result)] + advice
     notes += [f"{note.kind}: {note.message}" for note in result.notes]
     if result.verdict == "incomplete":
         suites["run"] = [_Case("run", "complete", "error", "incomplete", result.summary, [result.summary, *notes])]

@@ -1,5 +1,6 @@
 """TCP segments as a nanosecond pcap of plain Ethernet, IP and TCP packets, with valid checksums."""
 
+import struct
 from collections.abc import Iterable, Iterator
 from typing import BinaryIO
 
@@ -11,7 +12,6 @@ from ..sbe.inputs import InputError
 
 _SNAP_LENGTH = 262_139
 """Just under the longest packet that Wireshark reads. No capture tool would choose it, so it marks an extract."""
-FILE_HEADER = bytes(pcap.LEFileHdr(magic=pcap.TCPDUMP_MAGIC_NANO, snaplen=_SNAP_LENGTH, linktype=pcap.DLT_EN10MB))
 _LONGEST_PAYLOAD = 262_016
 _LONGEST_IP = 0xFFFF
 _IPV4_HEADER, _TCP_HEADER = 20, 20
@@ -19,11 +19,22 @@ _WINDOW = 0xFFFF
 _LOCAL_ADDRESS = b"\x02\x00"
 
 
+def file_header(snap_length: int) -> bytes:
+    return bytes(pcap.LEFileHdr(magic=pcap.TCPDUMP_MAGIC_NANO, snaplen=snap_length, linktype=pcap.DLT_EN10MB))
+
+
+FILE_HEADER = file_header(_SNAP_LENGTH)
+
+
+def packet_record(time_ns: int, frame: bytes, lacking: int = 0) -> bytes:
+    return struct.pack("<4I", *divmod(time_ns, SECOND), len(frame), min(len(frame) + lacking, WRAP)) + frame
+
+
 def _tcp_checksum(addresses: bytes, data: bytes) -> int:
     return int(in_cksum(addresses + len(data).to_bytes(4) + ip.IP_PROTO_TCP.to_bytes(4) + data))
 
 
-def _frame(flow: bytes, seq: int, ack: int, flags: int, payload: bytes, lacking: int) -> bytes:
+def tcp_frame(flow: bytes, seq: int, ack: int, flags: int, payload: bytes, lacking: int = 0) -> bytes:
     """dpkt fills in lengths from the bytes at hand, so a packet that was cut short is packed header by header."""
     half = (len(flow) - 4) // 2
     source, target = flow[:half], flow[half:-4]
@@ -47,9 +58,9 @@ def _frames(segment: Segment) -> Iterator[tuple[bytes, int]]:
     """Each with the number of its bytes that were not captured. There is one, unless the segment is too long."""
     seq, flags, payload = segment[SEQ], segment[FLAGS], segment[PAYLOAD]
     while len(payload) > _LONGEST_PAYLOAD:
-        yield _frame(segment[FLOW], seq, segment[ACK], flags & ~FIN, payload[:_LONGEST_PAYLOAD], 0), 0
+        yield tcp_frame(segment[FLOW], seq, segment[ACK], flags & ~FIN, payload[:_LONGEST_PAYLOAD], 0), 0
         seq, flags, payload = seq + _LONGEST_PAYLOAD + bool(flags & SYN), flags & ~SYN, payload[_LONGEST_PAYLOAD:]
-    yield _frame(segment[FLOW], seq, segment[ACK], flags, payload, segment[LACKING]), segment[LACKING]
+    yield tcp_frame(segment[FLOW], seq, segment[ACK], flags, payload, segment[LACKING]), segment[LACKING]
 
 
 def write_pcap(file: BinaryIO, segments: Iterable[Segment]) -> int:
@@ -57,11 +68,9 @@ def write_pcap(file: BinaryIO, segments: Iterable[Segment]) -> int:
     file.write(FILE_HEADER)
     packets = 0
     for segment in segments:
-        seconds, nanoseconds = divmod(segment[TIME], SECOND)
-        if not 0 <= seconds <= WRAP:
+        if not 0 <= segment[TIME] // SECOND <= WRAP:
             raise InputError(f"{segment[FILE].path}: frame {segment[FRAME]}: pcap holds only the years 1970 to 2106")
         for frame, lacking in _frames(segment):
-            length = min(len(frame) + lacking, WRAP)
-            file.write(bytes(pcap.LEPktHdr(tv_sec=seconds, tv_usec=nanoseconds, caplen=len(frame), len=length)) + frame)
+            file.write(packet_record(segment[TIME], frame, lacking))
             packets += 1
     return packets

@@ -7,6 +7,7 @@ from ..rules.matcher.suite import SUITE_NAMES, load_suite
 from ..rules.overall import counted
 from ..rules.result import Result
 from .terminal import Page
+from .wording import NOT_CME
 
 
 def suite_note(suite: str | None) -> str:
@@ -17,6 +18,10 @@ def cautions(warnings: Iterable[ProfileWarning], suite: str | None) -> list[tupl
     """What limits the worth of the verdict, each with its label."""
     notes = [("Note", note)] if (note := suite_note(suite)) else []
     return [("Warning", each.message) for each in warnings] + notes
+
+
+def cautions_of(result: Result) -> list[tuple[str, str]]:
+    return cautions(result.profile_warnings, result.suite) + [("Note", NOT_CME)] * result.rehearsal
 
 
 def add_cautions(labelled: Iterable[tuple[str, str]], page: Page) -> None:

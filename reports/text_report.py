@@ -8,7 +8,7 @@ from ..analyzer.notes import Place
 from ..rules.overall import counted
 from ..rules.result import Evidence, Finding, Result, StepResult, TestResult
 from ..rules.rule import ERROR
-from .remarks import add_cautions, add_since_advice, cautions
+from .remarks import add_cautions, add_since_advice, cautions_of
 from .terminal import Page
 from .wording import NOT_A_CERTIFICATE, VERDICT_WORDS, shown
 
@@ -26,7 +26,7 @@ class _Report:
         self.result, self.page, self.verbose = result, page, verbose
         page.add(result.summary, f"{result.verdict.upper()}  ", style=_STYLES[result.verdict])
         page.gap()
-        add_cautions(cautions(result.profile_warnings, result.suite), page)
+        add_cautions(cautions_of(result), page)
         source = result.files[0].path if len(result.files) == 1 else counted(len(result.files), "file")
         against = f"the suite {result.suite}" if result.suite else "the protocol's rules"
         page.gap()

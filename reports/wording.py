@@ -14,6 +14,9 @@ VERDICT_WORDS = {
 }
 TIME_FIELDS = ("SendingTimeEpoch", "TransactTime", "RequestTimestamp", "RequestTime", "TransBkdTime", "DelayToTime")
 NOT_A_CERTIFICATE = "This is an independent self-check, not CME's certificate."
+NOT_CME = (
+    "This is a rehearsal. Its gateway follows CME's documents and is not CME's, so AutoCert+ may behave differently."
+)
 
 
 def printable(text: str) -> str:

@@ -146,6 +146,8 @@ class Result:
     """Whether some Negotiate or Establish was judged."""
     has_unlisted_sender: bool = False
     """Whether the profile gives modes only by SenderID, and lacks one."""
+    rehearsal: bool = False
+    """Whether `rehearse` played the exchange."""
 
     @property
     def packets(self) -> int:

@@ -45,7 +45,7 @@ def judge(tmp_path):
 def own_tests_only(scenario, monkeypatch):
     """Spares the search for the suite's other tests, which these cases do not look at."""
     monkeypatch.setattr(
-        "ilinkcert.api.certifying.suite_tests",
+        "ilinkcert.api.certification.suite_tests",
         lambda suite: [builtin_test(id) for id in scenario.tests if id.startswith(suite + "/")],
     )
 

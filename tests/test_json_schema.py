@@ -15,7 +15,7 @@ from .test_whats_left import put_right
 SCHEMA = json.loads((files("ilinkcert.reports") / "report.schema.json").read_text(encoding="utf-8"))
 VALIDATOR = Draft202012Validator(SCHEMA)
 REMOVED = object()
-ADDED = ["fresh_start", "suite_note", "profile_warnings"]
+ADDED = ["fresh_start", "rehearsal", "suite_note", "profile_warnings"]
 
 
 @pytest.fixture(scope="module")

@@ -1,7 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-FOLDERS := sbe analyzer rules gateway reports api cli
+FOLDERS := sbe protocol analyzer rules gateway reports api cli
 
 .PHONY: demo test lint sweep-runs sweep-losses sweep-forms bench docs samples table
 

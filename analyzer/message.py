@@ -3,11 +3,19 @@
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
+from ..protocol.kinds import (
+    CLIENT_KINDS,
+    EITHER_KINDS,
+    EXCHANGE_KINDS,
+    FIRST_BUSINESS_TEMPLATE,
+    OTHER,
+    UNKNOWN,
+    kind_of,
+)
 from ..sbe.compiler import Reader
 from ..sbe.decoder import Decoder, Lazy
 from ..sbe.layout import Template
 from .capture.packet import ACK, FILE, FRAME, PAYLOAD, SEQ, TIME, Segment, place_of
-from .kinds import CLIENT_KINDS, EITHER_KINDS, EXCHANGE_KINDS, FIRST_BUSINESS_TEMPLATE, OTHER, UNKNOWN, kind_of
 from .notes import Place
 from .stream.connection import distance
 

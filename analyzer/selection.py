@@ -6,8 +6,9 @@ from datetime import UTC, date, datetime, timedelta, tzinfo
 from itertools import islice
 from typing import TYPE_CHECKING
 
+from ..protocol.timing import SECOND
 from ..sbe.inputs import InputError
-from .capture.packet import LATEST_NS, SECOND
+from .capture.packet import LATEST_NS
 from .times import TypedTime
 from .times import When as When
 

@@ -6,8 +6,9 @@ from decimal import Decimal
 from typing import Any, SupportsFloat
 from zoneinfo import ZoneInfo, available_timezones
 
+from ..protocol.timing import SECOND
 from ..sbe.inputs import InputError, suggestion
-from .capture.packet import LATEST_NS, SECOND
+from .capture.packet import LATEST_NS
 
 When = int | str | date | SupportsFloat | None
 """Text, a date or datetime, a NumPy or pandas time, or seconds, ms, us or ns since 1970."""

@@ -12,11 +12,12 @@ from typing import Any, BinaryIO
 
 from ..analyzer.capture.packet import LATEST_NS
 from ..analyzer.capture.sources import Sources
-from ..analyzer.excerpt import Excerpt
 from ..analyzer.notes import Note, Notes
+from ..analyzer.observers.excerpt import Excerpt
 from ..analyzer.pipeline import Segmenter
-from ..analyzer.state.link import LONGEST_INTERVAL_NS, Link
+from ..analyzer.state.link import Link
 from ..analyzer.times import When, Zone
+from ..protocol.timing import LONGEST_INTERVAL_NS
 from ..rules.families.logon import SIGNATURE_INVALID
 from ..rules.result import Evidence
 from ..sbe.inputs import InputError, StrPath

@@ -6,6 +6,7 @@ from dataclasses import replace
 from ..analyzer.key_ids import KeyIds
 from ..analyzer.message import Message
 from ..analyzer.notes import Notes, Place
+from ..protocol.signing import Signed
 from ..rules.families.logon import SIGNATURE_INVALID
 from ..rules.findings import MAX_FINDINGS_OF_A_RULE, Findings, Keyed, combined
 from ..rules.fresh_start import History
@@ -15,7 +16,7 @@ from ..rules.profile import Profile
 from ..rules.registry import FAMILIES
 from ..rules.result import Evidence, FileRecord, Finding, Result, TestResult
 from ..rules.rule import WARNING
-from ..rules.signatures import Keys, Signed
+from ..rules.signatures import Keys
 from .run import Job, Pass, Request
 
 _EXPECTED, _ACTUAL = "the signature that the key's secret gives", "another one"

@@ -25,12 +25,12 @@ from ..analyzer.capture.sources import Sources
 from ..analyzer.message import Message
 from ..analyzer.notes import Notes
 from ..analyzer.state.footprint import Footprint
-from ..analyzer.state.session import week_of
 from ..analyzer.stream.connection import reverse
+from ..protocol.signing import Signed
+from ..protocol.week import week_of
 from ..rules.findings import Findings, Keyed
 from ..rules.fresh_start import History
 from ..rules.result import Evidence
-from ..rules.signatures import Signed
 from ..sbe.inputs import InputError
 from .judging import make_judge
 from .run import Job, Pass, Progress, Reading

@@ -5,12 +5,12 @@ from itertools import chain
 
 from ..analyzer.key_ids import KeyIds
 from ..analyzer.message import Message
-from ..analyzer.message_types import known_templates, template_ids
 from ..analyzer.notes import Note
-from ..analyzer.order_trail import Birth, OrderTrail
+from ..analyzer.observers.order_trail import Birth, OrderTrail
 from ..analyzer.state.tracker import Observer
 from ..analyzer.summary import SessionSummary
 from ..analyzer.times import When, Zone
+from ..protocol.message_types import known_templates, template_ids
 from ..rules.masking import without_key_ids
 from ..sbe.catalog import Catalog
 from ..sbe.inputs import InputError

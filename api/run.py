@@ -6,17 +6,18 @@ from dataclasses import dataclass, field, replace
 from ..analyzer.capture.packet import TIME, CaptureFile
 from ..analyzer.capture.sources import Sources, discover
 from ..analyzer.key_ids import KeyIds
-from ..analyzer.kinds import OTHER, kind_of
 from ..analyzer.message import Message, Moment
 from ..analyzer.notes import Notes
+from ..analyzer.observers.summarizer import MAX_SUMMARIES, Summarizer
 from ..analyzer.pipeline import Analysis, nothing_found
 from ..analyzer.selection import Selection, When
 from ..analyzer.state.footprint import Footprint
 from ..analyzer.state.link import Link, Settings
 from ..analyzer.state.tracker import Observer
 from ..analyzer.stream.connection import Connection
-from ..analyzer.summary import MAX_SUMMARIES, SessionSummary, Summarizer
+from ..analyzer.summary import SessionSummary
 from ..analyzer.times import Zone, zone_of
+from ..protocol.kinds import OTHER, kind_of
 from ..rules.profile import Profile
 from ..sbe.catalog import Catalog
 from ..sbe.inputs import InputError

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from ..analyzer.notes import Note
 from ..analyzer.times import When, Zone, zone_of
-from ..reports.columns import columns_of
+from ..reports.tables.columns import columns_of
 from ..rules.result import Result
 from .files import Names, Paths
 from .reading import Types, read_messages, sessions
@@ -49,7 +49,7 @@ def messages_dataframe(
     progress: Progress | None = None,
 ) -> "DataFrame":
     """A row for each message, and a column for each field that the chosen types have."""
-    from ..reports.dataframes import of_messages
+    from ..reports.tables.dataframes import of_messages
 
     found: list[Note] = []
     messages = read_messages(
@@ -72,14 +72,14 @@ def messages_dataframe(
 
 def findings_dataframe(result: Result) -> "DataFrame":
     """A row for each finding of `certify` or `audit`, with the place of its first evidence."""
-    from ..reports.dataframes import of_findings
+    from ..reports.tables.dataframes import of_findings
 
     return _finished(of_findings(result.findings), result.timezone, result.notes)
 
 
 def tests_dataframe(result: Result) -> "DataFrame":
     """A row for each test of `certify`. An audit has none."""
-    from ..reports.dataframes import of_tests
+    from ..reports.tables.dataframes import of_tests
 
     return _finished(of_tests(result.tests or []), result.timezone, result.notes)
 
@@ -99,7 +99,7 @@ def sessions_dataframe(
     progress: Progress | None = None,
 ) -> "DataFrame":
     """A row for each session and week."""
-    from ..reports.dataframes import of_sessions
+    from ..reports.tables.dataframes import of_sessions
 
     found: list[Note] = []
     summaries = sessions(

@@ -7,9 +7,9 @@ import click
 from ..analyzer.notes import NOTE_KINDS
 from ..api.certifying import certify
 from ..api.files import load_own_tests, load_profile
-from ..reports.checklist import checklist, ticked_checklist
-from ..reports.reference import explain_note, explain_rule, explain_test, list_rules, list_tests
-from ..reports.remarks import cautions, cautions_of
+from ..reports.reference.pages import explain_note, explain_rule, explain_test, list_rules, list_tests
+from ..reports.verdict.checklist import checklist, ticked_checklist
+from ..reports.verdict.remarks import cautions, cautions_of
 from ..rules.coverage import Coverage
 from ..rules.matcher.definition import builtin_test, every_test, suite_tests
 from ..rules.matcher.suite import SUITE_NAMES, all_test_ids, load_suite

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import click
 
-from ..reports.remarks import add_cautions
-from ..reports.terminal import Page
+from ..reports.verdict.remarks import add_cautions
+from ..reports.words.terminal import Page
 
 
 def tell_cautions(cautions: Sequence[tuple[str, str]]) -> None:

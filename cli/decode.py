@@ -6,14 +6,14 @@ from typing import Any
 
 import click
 
-from ..analyzer.kinds import TEMPLATES_OF
 from ..analyzer.notes import Note
 from ..analyzer.times import zone_of
 from ..api.pipes import is_pipe
 from ..api.reading import read_messages
-from ..reports.local_time import times_in
-from ..reports.messages import FORMAT_OF_SUFFIX, MESSAGE_FORMATS, write_messages
-from ..reports.wording import printable
+from ..protocol.kinds import TEMPLATES_OF
+from ..reports.tables.messages import FORMAT_OF_SUFFIX, MESSAGE_FORMATS, write_messages
+from ..reports.words.local_time import times_in
+from ..reports.words.wording import printable
 from .destination import STANDARD_OUTPUT, check_destination, is_terminal, opened
 from .options import reads_captures
 from .screen import progress_bar, tell_notes

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from ..api.extracting import extract
-from ..reports.terminal import Page
+from ..reports.words.terminal import Page
 from ..rules.overall import counted
 from ..rules.registry import RULES
 from .destination import STANDARD_OUTPUT, check_terminal

@@ -10,8 +10,8 @@ import click
 
 from ..api.files import load_profile
 from ..api.outputs import atomic, check_output
-from ..reports.profile_template import UNFINISHED, render_profile
-from ..reports.remarks import cautions
+from ..reports.reference.profile_template import UNFINISHED, render_profile
+from ..reports.verdict.remarks import cautions
 from ..rules.coverage import Coverage
 from ..rules.matcher.definition import suite_tests
 from ..rules.matcher.suite import SUITE_NAMES, Question, Suite, load_suite

@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from ..reports.version import VERSION
-from ..reports.wording import printable
+from ..reports.words.wording import printable
 from ..sbe.inputs import InputError, suggestion
 from .signals import unwinding_on_signals
 

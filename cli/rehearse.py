@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 from ..api.rehearsing import rehearse
-from ..reports.wording import printable
+from ..reports.words.wording import printable
 from ..rules.profile import FORMATS
 from .main import EXIT_STATUS
 from .options import FILE, Command, complete_tests, suite_option, tests_dir_option

@@ -7,10 +7,10 @@ from typing import Any
 import click
 
 from ..api.outputs import atomic, check_output
-from ..reports.remarks import cautions_of
 from ..reports.rendering import FORMAT_OF_SUFFIX, REPORT_FORMATS, render
-from ..reports.text_report import render_text
-from ..reports.wording import printable
+from ..reports.verdict.remarks import cautions_of
+from ..reports.verdict.text_report import render_text
+from ..reports.words.wording import printable
 from ..rules.result import Result
 from .cautions import tell_cautions
 from .destination import STANDARD_OUTPUT

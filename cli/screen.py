@@ -13,8 +13,8 @@ import click
 from ..analyzer.notes import Note
 from ..analyzer.times import zone_of
 from ..api.run import Progress
-from ..reports.local_time import times_in, timestamp
-from ..reports.terminal import Page
+from ..reports.words.local_time import times_in, timestamp
+from ..reports.words.terminal import Page
 from ..rules.result import Finding
 
 _QUIET_SECONDS = 0.7

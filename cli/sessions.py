@@ -8,8 +8,8 @@ import click
 from ..analyzer.notes import Note
 from ..analyzer.times import zone_of
 from ..api.reading import sessions
-from ..reports.local_time import times_in
-from ..reports.sessions_report import render_sessions_json, render_sessions_text
+from ..reports.tables.sessions_report import render_sessions_json, render_sessions_text
+from ..reports.words.local_time import times_in
 from .options import reads_captures
 from .screen import page, progress_bar, tell_notes
 

@@ -14,8 +14,8 @@ with instrumented():
 
 from samples.script import Script
 from samples.wire import Packet
-from tests import forms
-from tests.capture_faults import CLOCK_FAULTS, NATS
+from tests.helpers import forms
+from tests.helpers.capture_faults import CLOCK_FAULTS, NATS
 
 PACKERS = [*[bytes] * 11, *forms.COMPRESSORS.values()]
 

@@ -6,9 +6,9 @@ import sys
 from itertools import chain
 from random import Random
 
-from tests.capture_faults import CLOCK_FAULTS
-from tests.capture_sweep import FORMS, blame_under, changes_in
-from tests.sources import CORRECT
+from tests.helpers.capture_faults import CLOCK_FAULTS
+from tests.helpers.capture_sweep import FORMS, blame_under, changes_in
+from tests.helpers.sources import CORRECT
 
 
 def main():

@@ -7,9 +7,9 @@ from random import Random
 
 import click
 
-from tests.losses import losses
-from tests.sources import CORRECT
-from tests.sweep import LONG, every_loss, sweep
+from tests.helpers.losses import losses
+from tests.helpers.sources import CORRECT
+from tests.helpers.sweep import LONG, every_loss, sweep
 
 SOURCES = [source for family in CORRECT for source in family]
 

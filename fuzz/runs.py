@@ -7,7 +7,7 @@ from multiprocessing import get_context
 
 import click
 
-from tests import composing
+from tests.helpers import composing
 
 SWEEPS = {
     "pairs": (composing.pairs, composing.faults_of_right_run),

@@ -19,11 +19,11 @@ with instrumented():
 from samples.scenarios import collect
 from samples.script import Script
 from samples.wire import Packet
-from tests import capture_faults, forms, traffic
-from tests.rule_cases import Case
+from tests.cases.rules import Case
+from tests.helpers import capture_faults, forms, traffic
 
-PLAYS = [each.play for package in ("samples.scenarios", "tests.wrong") for each in collect(package)]
-PLAYS += [case.play for case in collect("tests.rule_cases", Case)]
+PLAYS = [each.play for package in ("samples.scenarios", "tests.cases.wrong") for each in collect(package)]
+PLAYS += [case.play for case in collect("tests.cases.rules", Case)]
 MAX_PACKETS, MAX_PAYLOAD = 120, 8000
 EDIT = struct.Struct("<BBHH")
 SCRATCH = TemporaryDirectory()

@@ -5,7 +5,7 @@ from itertools import count
 from random import Random
 from typing import Protocol
 
-from ..analyzer.kinds import KIND_OF
+from ..protocol.kinds import KIND_OF
 from .listing import Listing
 from .settings import Close, Settings
 from .state import Link, Message, Order, Session, Stage

@@ -1,1 +1,1 @@
-"""The result as text, JSON, HTML and JUnit, and messages as tables."""
+"""What ilinkcert writes: verdict reports, the HTML page, tables, reference pages and captures."""

@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterable
 
 from ..analyzer.notes import MAX_EVIDENCE
 from ..analyzer.state.session import Session
-from ..analyzer.state.week import week_of
+from ..protocol.week import week_of
 from .judge import Fault
 from .profile import Profile
 from .result import Evidence, Finding

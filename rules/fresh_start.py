@@ -4,8 +4,8 @@ import time
 from array import array
 from collections.abc import Callable, Iterable, Sequence
 
-from ..analyzer.capture.packet import SECOND
 from ..analyzer.message import Message
+from ..protocol.timing import SECOND
 from .advice import FreshStart
 from .judge import Fault, Judge
 from .result import Finding

@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass, field
 
+from ..protocol.markets import BROKERTEC, FUTURES
+
 DEFAULT_SUITE = "cgw"
 MODES = ("manual", "ats", "semi-automated")
 PRE_REGISTERED, ON_DEMAND = FORMATS = ("pre-registered", "on-demand")
 
-FUTURES, BROKERTEC, EBS = MARKETS = ("futures", "brokertec", "ebs")
 
 Answer = bool | tuple[str, ...]
 

@@ -4,9 +4,10 @@ import ipaddress
 from collections.abc import Iterable
 from typing import Any
 
+from ..protocol.markets import MARKETS
 from .matcher.definition import OWN_PREFIX
 from .matcher.suite import SUITE_NAMES, Question, all_test_ids, load_suite
-from .profile import DEFAULT_SUITE, MARKETS, MODES, Answer, Profile
+from .profile import DEFAULT_SUITE, MODES, Answer, Profile
 from .registry import RULES
 from .settings_file import SettingsFile, fold
 

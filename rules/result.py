@@ -5,10 +5,10 @@ from datetime import UTC, tzinfo
 from typing import Any, Literal
 
 from ..analyzer.key_ids import MASK as MASK
-from ..analyzer.kinds import CREDENTIAL_FIELDS
 from ..analyzer.message import Event, Message
 from ..analyzer.notes import Note
 from ..analyzer.summary import SessionSummary
+from ..protocol.kinds import CREDENTIAL_FIELDS
 from ..sbe.layout import Template
 from .advice import FreshStart, ProfileWarning
 from .profile import Profile

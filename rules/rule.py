@@ -3,9 +3,9 @@
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
-from ..analyzer.kinds import OTHER
 from ..analyzer.message import Event, Message, Moment, Shape
 from ..analyzer.state.link import Link
+from ..protocol.kinds import OTHER
 
 if TYPE_CHECKING:
     from .judge import Judge

@@ -2,27 +2,10 @@
 
 import base64
 import binascii
-import hmac
 import re
-from typing import NamedTuple
 
-from ..analyzer.message import Message
+from ..protocol.signing import Signed
 from .settings_file import SettingsFile
-
-_NEGOTIATE = ("RequestTimestamp", "UUID", "Session", "Firm")
-_SYSTEM = ("TradingSystemName", "TradingSystemVersion", "TradingSystemVendor")
-_SIGNED_FIELDS = {"negotiate": _NEGOTIATE, "establish": (*_NEGOTIATE, *_SYSTEM, "NextSeqNo", "KeepAliveInterval")}
-
-
-class Signed(NamedTuple):
-    key_id: str
-    text: bytes
-    signature: bytes
-
-    @classmethod
-    def of(cls, logon: Message) -> "Signed":
-        text = "\n".join(str(logon[name]) for name in _SIGNED_FIELDS[logon.kind])
-        return cls(logon["AccessKeyID"] or "", text.encode("latin-1"), logon["HMACSignature"] or b"")
 
 
 class Keys:
@@ -55,4 +38,4 @@ class Keys:
     def verify(self, signed: Signed) -> bool | None:
         """None if the logon's key is not among these."""
         secret = self._secrets.get(signed.key_id) or self._folded.get(signed.key_id.casefold())
-        return None if secret is None else hmac.digest(secret, signed.text, "sha256") == signed.signature
+        return None if secret is None else signed.is_by(secret)

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from operator import itemgetter, sub
 
+from ...protocol.timing import SECOND
 from ..notes import Notes
 from .batches import MAX_FLOWS, WIDEST, Batch, flows_of, is_widest, widened
 from .offsets import (
@@ -20,7 +21,7 @@ from .offsets import (
     is_two_sided,
     shifted,
 )
-from .packet import FILE, FLOW, PAYLOAD, SECOND, TIME, CaptureFile, Segment, place_of, reverse, source_address
+from .packet import FILE, FLOW, PAYLOAD, TIME, CaptureFile, Segment, place_of, reverse, source_address
 from .sighting import first_frame
 from .sorting import MAX_DISORDER_NS
 

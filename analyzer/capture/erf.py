@@ -3,7 +3,8 @@
 import struct
 from collections.abc import Iterator
 
-from .packet import SECOND, CaptureFile, CutOff, Damage, Part, extended
+from ...protocol.timing import SECOND
+from .packet import CaptureFile, CutOff, Damage, Part, extended
 
 LINK_TYPE = 197
 HEADER_SIZE = 16

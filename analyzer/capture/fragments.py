@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
+from ...protocol.timing import SECOND
 from ..notes import Notes, Place
-from .packet import SECOND
 
 MAX_DATAGRAMS = 256
 MAX_PIECES = 128

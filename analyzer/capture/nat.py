@@ -9,25 +9,10 @@ from collections.abc import Iterator
 from operator import itemgetter
 from typing import NamedTuple
 
+from ...protocol.timing import SECOND
 from ..notes import Notes
 from .batches import MAX_FLOWS, Batch, flows_of, widened
-from .packet import (
-    ACK,
-    ACKED,
-    FILE,
-    FLAGS,
-    FLOW,
-    PAYLOAD,
-    RST,
-    SECOND,
-    SEQ,
-    SYN,
-    TIME,
-    WRAP,
-    place_of,
-    reverse,
-    source_address,
-)
+from .packet import ACK, ACKED, FILE, FLAGS, FLOW, PAYLOAD, RST, SEQ, SYN, TIME, WRAP, place_of, reverse, source_address
 from .sighting import first_frame
 
 MAX_DELAY_NS = 10 * SECOND

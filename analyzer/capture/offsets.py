@@ -10,6 +10,7 @@ from itertools import groupby
 from math import inf
 from typing import NamedTuple
 
+from ...protocol.timing import SECOND
 from .packet import (
     ACK,
     ACKED,
@@ -18,7 +19,6 @@ from .packet import (
     FLOW,
     LATEST_NS,
     PAYLOAD,
-    SECOND,
     SYN,
     TIME,
     WRAP,

@@ -8,7 +8,6 @@ from typing import Final
 from ..notes import Place
 
 MAX_RECORD_BYTES = 16 << 20
-SECOND = 1_000_000_000
 LATEST_NS = (1 << 63) - 1
 """The latest time that tables can hold, in the year 2262."""
 

@@ -4,7 +4,8 @@ import struct
 from collections.abc import Callable, Iterator
 from itertools import islice
 
-from .packet import MAX_RECORD_BYTES, SECOND, CaptureFile, CutOff, Damage, Part, extended
+from ...protocol.timing import SECOND
+from .packet import MAX_RECORD_BYTES, CaptureFile, CutOff, Damage, Part, extended
 
 WRONG_UNIT = "its header says microseconds, but its times have nanoseconds"
 

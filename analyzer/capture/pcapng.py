@@ -4,7 +4,8 @@ import struct
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from .packet import LATEST_NS, MAX_RECORD_BYTES, SECOND, CaptureFile, CutOff, Damage, Part, extended
+from ...protocol.timing import SECOND
+from .packet import LATEST_NS, MAX_RECORD_BYTES, CaptureFile, CutOff, Damage, Part, extended
 from .pcap import MAGICS as PCAP_MAGICS
 from .pcap import WRONG_UNIT
 

@@ -6,8 +6,9 @@ TCP's numbers order the packets of one connection, but only time orders one conn
 from collections.abc import Iterator
 from operator import itemgetter
 
+from ...protocol.timing import SECOND
 from .batches import Batch
-from .packet import SECOND, TIME
+from .packet import TIME
 
 MAX_DISORDER_NS = SECOND
 """A packet further behind than this shows a clock that was set back, and the file's own order is the true one."""

@@ -6,14 +6,15 @@ is a session of its own, unless the profile joins two, or one takes over from an
 
 from collections import deque
 
-from ..capture.packet import SECOND
+from ...protocol.timing import SECOND
+from ...protocol.values import BACKUP
+from ...protocol.week import week_of
 from ..message import Message
 from ..stream.connection import Connection
 from .footprint import Footprint, History
-from .link import BACKUP, Link, Settings
+from .link import Link, Settings
 from .session import Session
 from .traces import Trace, is_explained, may_go_on
-from .week import week_of
 
 _CONNECTIONS_REMEMBERED = 64
 _FAILOVER_NS = 300 * SECOND

@@ -6,8 +6,6 @@ from ..message import Event, Message, Moment
 from .ranges import Ranges
 from .traces import Trace
 
-MAX_RETRANSMIT = 2500
-
 
 @dataclass(eq=False)
 class Unapplied:

@@ -4,7 +4,8 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import TYPE_CHECKING
 
-from ..capture.packet import FILE, SECOND
+from ...protocol.timing import LONGEST_INTERVAL_NS, SECOND
+from ..capture.packet import FILE
 from ..message import Event, Message, Moment
 from ..selection import Selection
 from ..stream.connection import Stream
@@ -14,9 +15,6 @@ if TYPE_CHECKING:
     from .parties import Parties
     from .session import Session
 
-BACKUP, PRIMARY = 0, 1
-LONGEST_INTERVAL_NS = 65_535 * SECOND // 1000
-"""KeepAliveInterval is a uint16 of milliseconds, so this bounds it where the Establish was not captured."""
 _USUAL_TOLERANCE_NS = SECOND // 2
 
 

@@ -2,15 +2,16 @@
 
 from collections.abc import Callable
 
-from ..capture.packet import SECOND
-from ..codes import NEGOTIATE_ON_BACKUP
+from ...protocol.codes import NEGOTIATE_ON_BACKUP
+from ...protocol.timing import SECOND
+from ...protocol.values import BACKUP, PRIMARY
+from ...protocol.week import week_of
 from ..message import Message
 from .directory import Directory
 from .flow import Flow
-from .link import BACKUP, PRIMARY, Link, Phase
+from .link import Link, Phase
 from .numbering import Numbering, flow_of
 from .session import Session
-from .week import week_of
 
 _TRACES_KEPT = 256
 

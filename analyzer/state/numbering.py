@@ -2,8 +2,9 @@
 
 from collections.abc import Callable
 
+from ...protocol.limits import MAX_RETRANSMIT
 from ..message import Message, Moment
-from .flow import MAX_RETRANSMIT, Flow, Gap, Request, Unapplied
+from .flow import Flow, Gap, Request, Unapplied
 from .link import Link
 from .ranges import Ranges
 from .session import Session

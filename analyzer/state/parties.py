@@ -1,11 +1,11 @@
 """Party details: definitions registered ahead, and those sent on demand just before their message."""
 
+from ...protocol.values import EXECUTING_FIRM
+from ...protocol.week import week_of
 from ..message import Message, picks
 from .footprint import Footprint
-from .week import week_of
 
 MAX_DEFINITIONS = 20_000
-EXECUTING_FIRM = 1
 PARTY_ID = picks("PartyDetailsListReqID")
 
 

@@ -4,12 +4,12 @@ from collections import deque
 from collections.abc import Iterator
 from itertools import chain, islice
 
+from ...protocol.week import week_of as week_of
 from ..message import Message
 from .flow import Flow, Gap, Request
 from .link import Link
 from .orders import Book
 from .traces import may_go_on
-from .week import week_of as week_of
 
 MAX_FLOWS = 16
 RECENT_REQUESTS = 128

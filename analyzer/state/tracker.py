@@ -2,8 +2,9 @@
 
 from collections.abc import Callable
 
-from ..capture.packet import FILE, SECOND, TIME, Segment, place_of
-from ..kinds import PARTY_REQUESTS, UNKNOWN
+from ...protocol.kinds import PARTY_REQUESTS, UNKNOWN
+from ...protocol.timing import SECOND
+from ..capture.packet import FILE, TIME, Segment, place_of
 from ..message import Message, Moment
 from ..notes import Notes, Place
 from ..stream.connection import Connection, Stream

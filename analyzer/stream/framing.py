@@ -5,11 +5,11 @@ from collections import Counter, deque
 from itertools import islice
 from typing import TYPE_CHECKING
 
+from ...protocol.kinds import UNKNOWN
 from ...sbe.catalog import Catalog
 from ...sbe.decoder import Lazy
 from ...sbe.layout import ENCODING_TYPE, HEADER, HEADER_SIZE, SCHEMA_ID
 from ..capture.packet import FLAGS, FRAME, PAYLOAD, TIME, Segment, place_of
-from ..kinds import UNKNOWN
 from ..message import Message, Shape
 from ..notes import Notes
 from .connection import RST, Connection, Stream

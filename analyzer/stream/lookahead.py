@@ -4,8 +4,9 @@ from bisect import bisect_left, insort
 from collections import deque
 from collections.abc import Iterator
 
+from ...protocol.timing import SECOND
 from ..capture.live import LiveSegments
-from ..capture.packet import FLAGS, FLOW, PAYLOAD, SECOND, SEQ, TIME, Segment, first_byte, span
+from ..capture.packet import FLAGS, FLOW, PAYLOAD, SEQ, TIME, Segment, first_byte, span
 from .connection import RST, SYN, WRAP, Stream, distance
 
 __all__ = ["MAX_SKEW_NS", "Lookahead", "first_byte", "span"]

@@ -10,7 +10,8 @@ from collections import deque
 from collections.abc import Iterator
 from typing import Protocol
 
-from ..capture.packet import ACK, FILE, FLAGS, FLOW, LACKING, PAYLOAD, SECOND, TIME, VLAN, Segment, place_of
+from ...protocol.timing import SECOND
+from ..capture.packet import ACK, FILE, FLAGS, FLOW, LACKING, PAYLOAD, TIME, VLAN, Segment, place_of
 from ..notes import Notes
 from .connection import ACKED, FIN, RST, SYN, WRAP, Connection, Stream, distance
 from .lookahead import MAX_SKEW_NS, Lookahead, first_byte, span

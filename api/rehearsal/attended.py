@@ -3,7 +3,7 @@
 import sys
 from contextlib import AsyncExitStack
 
-from ...reports.wording import NOT_CME
+from ...reports.words.wording import NOT_CME
 from .addresses import CONTROL_PORT, GATEWAY_PORT, LOOPBACK, Address, bound, listeners
 from .control import Control
 from .director import Director

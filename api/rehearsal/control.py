@@ -14,7 +14,7 @@ from urllib.parse import urlsplit
 from aiohttp import web
 from aiohttp.typedefs import Handler
 
-from ...reports import html_report
+from ...reports.page import html_report
 from ...reports.rendering import render
 from ...rules.matcher.definition import Test
 from ...sbe.inputs import suggestion

@@ -12,7 +12,7 @@ from ...analyzer.key_ids import KeyIds
 from ...analyzer.message import Event as WireEvent
 from ...analyzer.message import Message, Moment
 from ...analyzer.state.tracker import Observer
-from ...reports.wording import VERDICT_WORDS
+from ...reports.words.wording import VERDICT_WORDS
 from ...rules.masking import without_key_ids
 from ...rules.matcher.definition import Test
 from ...rules.registry import RULES

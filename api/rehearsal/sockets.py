@@ -11,8 +11,8 @@ from contextlib import asynccontextmanager, suppress
 from functools import partial
 from typing import Any, cast
 
-from ...analyzer.capture.packet import SECOND
 from ...gateway.core import Gateway, Role, Send
+from ...protocol.timing import SECOND
 from .addresses import BACKLOG, Address, address_of
 from .marks import Event
 from .recorder import CLIENT, EXCHANGE, Conversation, Recorder

@@ -8,7 +8,7 @@ from contextlib import asynccontextmanager, suppress
 from functools import partial
 from pathlib import Path
 
-from ...reports.wording import VERDICT_WORDS
+from ...reports.words.wording import VERDICT_WORDS
 from ...rules.matcher.definition import Test
 from ...sbe.inputs import InputError
 from .addresses import listeners

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ...reports.wording import NOT_CME, VERDICT_WORDS, printable, shown
+from ...reports.words.wording import NOT_CME, VERDICT_WORDS, printable, shown
 from ...rules.result import Finding, StepResult, TestResult
 from .director import Director, Passing, next_step
 

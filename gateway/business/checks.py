@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import NamedTuple
 
-from ...rules.profile import EBS
+from ...protocol.markets import EBS
 from ...sbe.layout import Field
 from ..exchange import Exchange
 from ..state import Message, Refusal

@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 
-from ...rules.profile import BROKERTEC, EBS
+from ...protocol.markets import BROKERTEC, EBS
 from ..exchange import Exchange
 from ..settings import SECOND
 from ..state import BUY, GTD, SELL, Message, Order, Refusal, Session

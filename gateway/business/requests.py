@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from ...analyzer.kinds import PARTY_REQUESTS
+from ...protocol.kinds import PARTY_REQUESTS
 from ..exchange import Exchange
 from ..settings import Role
 from ..state import BUY, Message, Refusal

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
-from ...analyzer.kinds import CLIENT_KINDS, EITHER_KINDS, FIRST_BUSINESS_TEMPLATE, KIND_OF, PARTY_REQUESTS
+from ...protocol.kinds import CLIENT_KINDS, EITHER_KINDS, FIRST_BUSINESS_TEMPLATE, KIND_OF, PARTY_REQUESTS
 from ...sbe.layout import ENCODING_TYPE, HEADER, HEADER_SIZE, SCHEMA_ID
 from ..business import requests
 from ..business.checks import reject

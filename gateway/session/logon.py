@@ -1,6 +1,6 @@
 """Negotiate and Establish, on a primary or as a standby."""
 
-from ...rules.signatures import Signed
+from ...protocol.signing import Signed
 from ..business import book
 from ..exchange import BACKUP, Exchange
 from ..settings import MILLISECOND, SECOND, Role
@@ -71,7 +71,7 @@ def _check(exchange: Exchange, request: Message) -> Session:
     if keys := exchange.settings.keys:
         if not any(request["HMACSignature"] or b""):
             raise _rejection(4, "HMACSignature is empty")
-        if not keys.verify(Signed.of(request)):  # type: ignore[arg-type]
+        if not keys.verify(Signed.of(request)):
             raise _rejection(0, "The signature was not accepted")
     if request["RequestTimestamp"] < exchange.now - STALE:
         raise _rejection(3, "RequestTimestamp is more than 5 seconds old")

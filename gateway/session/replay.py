@@ -2,7 +2,7 @@
 
 from collections import deque
 
-from ...analyzer.kinds import KIND_OF
+from ...protocol.kinds import KIND_OF
 from ...sbe.layout import HEADER
 from ..exchange import Exchange
 from ..settings import MILLISECOND

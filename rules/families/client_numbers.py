@@ -2,9 +2,10 @@
 
 from ...analyzer.message import Event, Message
 from ...analyzer.state.flow import Flow, Unapplied
-from ...analyzer.state.link import BACKUP, Phase
+from ...analyzer.state.link import Phase
 from ...analyzer.state.logon import pending_establish
 from ...analyzer.state.numbering import client_number, is_standby_heartbeat
+from ...protocol.values import BACKUP
 from ..judge import Judge
 from ..rule import ERROR, WARNING, Family, client_business, seconds
 

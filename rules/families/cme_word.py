@@ -1,8 +1,9 @@
 """Business rejects, order rejects and rate limits."""
 
-from ...analyzer.capture.packet import FILE, SECOND
-from ...analyzer.codes import BUSINESS_REJECTS, CODE_FIELDS, ORDER_REJECT_FIELDS, ORDER_REJECTS, UNLISTED, Cause
+from ...analyzer.capture.packet import FILE
 from ...analyzer.message import Message
+from ...protocol.codes import BUSINESS_REJECTS, CODE_FIELDS, ORDER_REJECT_FIELDS, ORDER_REJECTS, UNLISTED, Cause
+from ...protocol.timing import SECOND
 from ..judge import Judge
 from ..rule import ERROR, WARNING, Family, client_business
 from .logon import code_in_words

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from ...analyzer.kinds import UNKNOWN
 from ...analyzer.message import Message, Moment, Shape
+from ...protocol.kinds import UNKNOWN
 from ...sbe.catalog import Catalog
 from ...sbe.decoder import Lazy
 from ...sbe.layout import HEADER_SIZE, Field

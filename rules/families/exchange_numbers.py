@@ -1,11 +1,11 @@
 """The exchange's sequence numbers, and the client's recovery of gaps in them."""
 
-from ...analyzer.codes import RETRANSMIT_REJECTS, UNLISTED
 from ...analyzer.message import Event, Message
-from ...analyzer.state.flow import MAX_RETRANSMIT
 from ...analyzer.state.link import Phase
 from ...analyzer.state.numbering import asked_for, is_received, is_stalled, latest_number
 from ...analyzer.state.ranges import Ranges, in_words, overlap
+from ...protocol.codes import RETRANSMIT_REJECTS, UNLISTED
+from ...protocol.limits import MAX_RETRANSMIT
 from ..judge import Judge
 from ..rule import ERROR, WARNING, Family, seconds
 from .client_numbers import has_had_its_chance

@@ -2,14 +2,14 @@
 
 import re
 
-from ...analyzer.kinds import PARTY_REQUESTS
 from ...analyzer.message import Message
 from ...analyzer.state.orders import Order
 from ...analyzer.state.parties import PARTY_ID, party_ids
+from ...protocol.kinds import PARTY_REQUESTS
+from ...protocol.markets import BROKERTEC, EBS, EBS_SENDER_LENGTH
 from ..judge import Judge
-from ..profile import BROKERTEC, EBS
 from ..rule import ERROR, WARNING, Family, client_business, has_field
-from .markets import EBS_SENDER_LENGTH, EBS_SIGNS, may_be_ebs
+from .markets import EBS_SIGNS, may_be_ebs
 
 family = Family("Identity")
 

@@ -3,9 +3,9 @@
 A duty falls due after one interval, or two for the Terminate. It is an error only after one more.
 """
 
-from ...analyzer.codes import SILENT_PEER
 from ...analyzer.message import Event, Message, Moment
 from ...analyzer.state.link import Phase
+from ...protocol.codes import SILENT_PEER
 from ..judge import Judge
 from ..rule import ERROR, WARNING, Family, Rule, seconds
 

@@ -1,18 +1,17 @@
 """Negotiate, Establish and Terminate."""
 
-from ...analyzer.capture.packet import FILE, SECOND
-from ...analyzer.codes import CODE_FIELDS, LOGON_REJECTS, NEGOTIATE_ON_BACKUP, SILENT_PEER, TERMINATES, UNLISTED, Cause
+from ...analyzer.capture.packet import FILE
 from ...analyzer.message import Message
 from ...analyzer.state.link import Link, Phase
-from ...analyzer.state.week import week_of
+from ...protocol.codes import CODE_FIELDS, LOGON_REJECTS, NEGOTIATE_ON_BACKUP, SILENT_PEER, TERMINATES, UNLISTED, Cause
+from ...protocol.timing import ESTABLISH_WITHIN_NS, SECOND, STALE_AFTER_NS
+from ...protocol.week import week_of
 from ..judge import Judge
 from ..rule import ERROR, WARNING, Family, client_business, seconds, sent_by_client
 from .remedies import advice_for
 
 family = Family("Logon")
 
-ESTABLISH_WITHIN_NS = 60 * SECOND
-STALE_AFTER_NS = 5 * SECOND
 _TAI_LEAD_NS = range(36 * SECOND, 38 * SECOND)
 """How far a capture that is stamped in TAI runs ahead of UTC."""
 

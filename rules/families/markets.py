@@ -1,12 +1,10 @@
 """What sets the markets apart. The wire names none, so EBS is told by the look of a request unless the profile says."""
 
 from ...analyzer.message import Message
+from ...protocol.markets import EBS, EBS_SENDER_LENGTH, MAX_FUTURES_QUANTITY
+from ...protocol.values import DAY, FAK, FOK, GOOD_FOR_SESSION
 from ..judge import Judge
-from ..profile import EBS
 
-MAX_FUTURES_QUANTITY = 99_999
-EBS_SENDER_LENGTH = 3
-DAY, GTC, FAK, FOK, GTD, GOOD_FOR_SESSION = 0, 1, 3, 4, 6, 99
 EBS_SIGNS = ("SenderID", "TimeInForce")
 """What a steady check must read if it calls `may_be_ebs`."""
 

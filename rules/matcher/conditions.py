@@ -6,7 +6,7 @@ from decimal import Decimal
 from functools import cache
 from typing import Any, NamedTuple
 
-from ...analyzer.kinds import TEMPLATES_OF
+from ...protocol.kinds import TEMPLATES_OF
 from ...sbe.catalog import Catalog
 from ...sbe.inputs import suggestion
 from ...sbe.layout import Type

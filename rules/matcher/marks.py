@@ -3,8 +3,8 @@
 from typing import Any
 
 from ...analyzer.message import Message
-from ...analyzer.state.link import PRIMARY
 from ...analyzer.state.numbering import asked_for
+from ...protocol.values import PRIMARY
 
 Marks = dict[str, Any]
 

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field, replace
 from functools import reduce
 from typing import NamedTuple
 
-from ...analyzer.kinds import (
+from ...analyzer.message import Moment
+from ...protocol.kinds import (
     CLIENT_KINDS,
     CREDENTIAL_FIELDS,
     EITHER_KINDS,
@@ -13,7 +14,6 @@ from ...analyzer.kinds import (
     FIRST_BUSINESS_TEMPLATE,
     PARTY_REQUESTS,
 )
-from ...analyzer.message import Moment
 from ...sbe.inputs import suggestion
 from .conditions import SELF, Condition, Reference, check_name, compared, parse_conditions
 from .suite import builtin_file

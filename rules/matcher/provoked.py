@@ -5,8 +5,8 @@ from enum import IntEnum
 from itertools import islice
 from typing import Any
 
-from ...analyzer.capture.packet import SECOND
 from ...analyzer.message import Message
+from ...protocol.timing import SECOND
 from .blind_spots import precedes_a_lost_opening
 from .definition import Plan
 from .journal import party_of

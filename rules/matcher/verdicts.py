@@ -6,8 +6,8 @@ from itertools import islice
 from pathlib import PurePath
 from typing import Any
 
-from ...analyzer.kinds import TEMPLATES_OF
 from ...analyzer.message import Moment
+from ...protocol.kinds import TEMPLATES_OF
 from ..judge import Fault
 from ..result import TestVerdict
 from .blind_spots import HORIZON_INTERVALS, follows_a_connection, is_near_a_hole, precedes_a_lost_opening

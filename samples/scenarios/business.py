@@ -1,7 +1,7 @@
 """What the business scenarios share.
 
 Steps are numbered as on the test's screen, where the first message is step 1. A helper that takes `number` marks its
-own steps from there. The keyword parameters of a scenario exist for its variants and for the runs in tests/wrong.
+own steps from there. The keyword parameters of a scenario exist for its variants and for the runs in tests/cases/wrong.
 """
 
 import csv

@@ -8,15 +8,14 @@ from random import Random
 from ilinkcert.api import certify
 from ilinkcert.api.files import load_profile
 from ilinkcert.gateway.core import Gateway, Role, Send, Settings
-from ilinkcert.reports.profile_template import render_profile
+from ilinkcert.reports.reference.profile_template import render_profile
 from ilinkcert.rules.matcher.certifier import answers_for
 from ilinkcert.rules.matcher.definition import builtin_test
 from ilinkcert.rules.matcher.suite import load_suite
 from samples.script import MONDAY_MORNING
 from samples.session import BACKUP, PRIMARY, SERVICE_GATEWAY
 from samples.wire import CLIENT, EXCHANGE, Connection, Wire
-
-from ..support import SAMPLES, write
+from tests.helpers.support import SAMPLES, write
 
 ADDRESSES = {"PRIMARY": PRIMARY, "BACKUP": BACKUP, "SERVICE": SERVICE_GATEWAY}
 LATENCIES_NS = (5_000, 200_000, 3_000_000)

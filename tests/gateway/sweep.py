@@ -8,8 +8,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from ilinkcert.rules.matcher.definition import every_test
+from tests.helpers.support import outcome
 
-from ..support import outcome
 from .bench import Bench, write_profile
 from .right import play
 

@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from ..support import SAMPLES
+from tests.helpers.support import SAMPLES
 
 WITHOUT_SCAPY = "import runpy, sys; sys.modules['scapy'] = None; runpy.run_path(sys.argv[1], run_name='__main__')"
 

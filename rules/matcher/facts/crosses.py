@@ -3,8 +3,8 @@
 from collections.abc import Hashable
 from typing import Any
 
-from ....analyzer.capture.packet import SECOND
 from ....analyzer.message import Message
+from ....protocol.timing import SECOND
 from ..journal import Journal, per_journal
 from .effects import is_rejected
 from .registry import UNKNOWN, fact

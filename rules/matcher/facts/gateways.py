@@ -5,8 +5,9 @@ from collections.abc import Hashable
 from math import inf
 
 from ....analyzer.message import Message
-from ....analyzer.state.link import BACKUP, Link
+from ....analyzer.state.link import Link
 from ....analyzer.stream.connection import Endpoint
+from ....protocol.values import BACKUP
 from ..journal import Journal, grouped, party_of, per_journal, serial_of
 from .registry import fact
 

@@ -3,9 +3,9 @@
 from collections.abc import Hashable
 from typing import Any
 
-from ....analyzer.capture.packet import SECOND
 from ....analyzer.message import Message, picks
 from ....analyzer.state.parties import PARTY_ID, executing_firm, party_ids
+from ....protocol.timing import SECOND
 from ...profile import ON_DEMAND, PRE_REGISTERED
 from ..journal import Journal
 from .registry import UNKNOWN, fact

@@ -1,0 +1,1 @@
+"""Rules, tests and the interview, described from their definitions."""

@@ -1,0 +1,1 @@
+"""Messages, sessions and results as rows: text, JSON Lines, CSV, Parquet and DataFrames."""

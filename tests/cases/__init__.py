@@ -1,0 +1,1 @@
+"""Scripted sessions with their expected verdicts, written from the manuals."""

@@ -1,0 +1,1 @@
+"""What the tests and the fuzzers share: ways to write, damage and compose captures."""

@@ -6,26 +6,19 @@ Times are nanoseconds since 1970. After each call, drain `outputs` and look at `
 from collections.abc import Iterator
 from itertools import count
 from random import Random
-from typing import NamedTuple
 
 from ..rules.matcher.definition import Test
 from ..rules.matcher.when import Answers
+from ..rules.profile import BROKERTEC
 from .business import book
 from .exchange import Exchange
 from .listing import Listed
+from .play.director import Director, Progress
 from .session import endings, intake, numbers, replay
 from .settings import Close, Role, Send, Settings
 from .state import Link, Stage
 
 __all__ = ["Close", "Gateway", "Listed", "Progress", "Role", "Send", "Settings"]
-
-
-class Progress(NamedTuple):
-    test: str
-    steps: int
-    """How many steps have been played, from the first without a break."""
-    over: bool
-    """Whether the exchange has nothing left to do for the test."""
 
 
 class Gateway:
@@ -34,7 +27,12 @@ class Gateway:
         self._exchange = Exchange(settings)
         self._next_connection = count(1).__next__
         self._cutter = Random(settings.seed)
-        self.progress: Progress | None = None
+        self._director: Director | None = None
+
+    @property
+    def progress(self) -> Progress | None:
+        """None between tests."""
+        return self._director.progress if self._director else None
 
     @property
     def instruments(self) -> list[Listed]:
@@ -44,7 +42,8 @@ class Gateway:
     @property
     def deadline(self) -> int | None:
         """When `tick` is next needed."""
-        return min(map(numbers.due, self._exchange.links.values()), default=None)
+        waits = self._director.deadlines() if self._director else ()
+        return min((*map(numbers.due, self._exchange.links.values()), *waits), default=None)
 
     def connect(self, role: Role, now: int) -> int:
         """Returns the connection's id."""
@@ -60,7 +59,8 @@ class Gateway:
         if (link := exchange.links.get(connection)) is None:
             return
         for frame in intake.frames(exchange, link, data):
-            if message := intake.admit(exchange, link, frame):
+            message = intake.admit(exchange, link, frame)
+            if message and not (self._director and self._director.take(message)):
                 intake.act_on(exchange, message)
             self._settle()
             if link.unsent_bytes > self.settings.max_unsent_bytes:
@@ -99,22 +99,40 @@ class Gateway:
 
     def start(self, test: Test, answers: Answers, format: str, now: int) -> None:
         """Starts or restarts a test."""
-        self.progress = Progress(test.id, 0, False)
+        exchange = self._at(now)
+        self.stop()
+        exchange.random.seed(self.settings.seed)
+        exchange.market = self.settings.market or (BROKERTEC if test.suite and test.suite.name == BROKERTEC else None)
+        self._director = exchange.observer = Director(exchange, test, answers, format)
+        self._settle()
 
     def stop(self) -> None:
         """A plain gateway again."""
-        self.progress = None
+        director, self._director, self._exchange.observer = self._director, None, None
+        if director:
+            director.stop()
+        self._settle()
+        self._exchange.market = self.settings.market
 
     def _at(self, now: int) -> Exchange:
         self._exchange.now = now
         return self._exchange
 
     def _settle(self) -> None:
-        """With no market to trade in, an order that cannot rest is eliminated."""
-        exchange = self._exchange
-        while exchange.immediate:
-            if (order := exchange.immediate.pop(0)).leaves:
+        """Makes the moves that are due. With no market to trade in, an order that cannot rest is then eliminated."""
+        exchange, director = self._exchange, self._director
+        if director:
+            director.advance()
+        if not exchange.immediate:
+            return
+        orders, exchange.immediate = exchange.immediate, []
+        for order in orders:
+            if order.leaves and director and director.needs(order):
+                exchange.immediate.append(order)
+            elif order.leaves:
                 book.eliminate(exchange, order)
+        if director:
+            director.advance()
 
     def _writes(self, frames: list[bytes]) -> Iterator[bytes]:
         """All in one; or with a seed, frame by frame, or cut at a few places."""

@@ -24,8 +24,8 @@ class Observer(Protocol):
     def note(self, message: Message) -> None:
         """The message has gone to the client."""
 
-    def leaving(self, session: Session) -> None:
-        """The session has just lost its connection, and its orders still work."""
+    def leaving(self, session: Session, link: Link) -> None:
+        """The session has just lost this connection, and its orders still work."""
 
 
 class Exchange:
@@ -63,7 +63,8 @@ class Exchange:
         """A message of the session layer."""
         role = BACKUP if link.stage is Stage.STANDBY else PRIMARY
         values = {"UUID": link.uuid, "RequestTimestamp": self.now, "FaultToleranceIndicator": role} | values
-        message = Message(KIND_OF[template], values, link, link.session, template, request=request, marks=(mark,))
+        session = request.session if request else link.session
+        message = Message(KIND_OF[template], values, link, session, template, request=request, marks=(mark,))
         if self.observer:
             self.observer.amend(message)
         if self.write(link, encoder(template, link.version)(values)) and self.observer:

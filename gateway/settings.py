@@ -10,6 +10,7 @@ from ..rules.signatures import Keys
 
 MILLISECOND = 1_000_000
 SECOND = 1000 * MILLISECOND
+DAY = 86_400 * SECOND
 
 
 class Role(Enum):

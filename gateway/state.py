@@ -136,6 +136,7 @@ class Message:
     marks: tuple[str, ...] = ()
     """The facts of a definition that are true of it, such as `resend` or `promotion`."""
     refused: bool = False
+    opened: tuple["Order", ...] = ()
 
     def __getitem__(self, name: str) -> Any:
         return self.fields.get(name)

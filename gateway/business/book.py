@@ -54,6 +54,7 @@ def open_order(
     id = fields["OrderID"] = exchange.next_id()
     order = Order(id, session, name, fields, request, definition_of(request, side), fields["OrderQty"])
     exchange.orders[id] = session.working[id] = session.named[name] = order
+    request.opened += (order,)
     if order.is_immediate:
         exchange.immediate.append(order)
     return order

@@ -4,7 +4,7 @@ from decimal import Decimal
 
 from ...protocol.markets import BROKERTEC, EBS
 from ..exchange import Exchange
-from ..settings import SECOND
+from ..settings import DAY
 from ..state import BUY, GTD, SELL, Message, Order, Refusal, Session
 from ..wire import Fields
 from . import book
@@ -18,8 +18,7 @@ MARKET_PRICE = Decimal(100)
 LIMIT, STOP, STOP_LIMIT = "2", "3", "4"
 NOT_FOUND = 2045
 _OLDEST, _NEWEST = 103, 107
-_DAY = 86_400 * SECOND
-_CHICAGO_BEHIND = _DAY // 4
+_CHICAGO_BEHIND = DAY // 4
 
 
 def _check_quantity(exchange: Exchange, quantity: int, refusal: str) -> None:
@@ -42,7 +41,7 @@ def _checked_terms(exchange: Exchange, request: Message, refusal: str) -> Fields
     _check_quantity(exchange, quantity, refusal)
     if fields["TimeInForce"] == GTD:
         require(fields, "ExpireDate", 432)
-        if fields["ExpireDate"] < (exchange.now - _CHICAGO_BEHIND) // _DAY:
+        if fields["ExpireDate"] < (exchange.now - _CHICAGO_BEHIND) // DAY:
             raise Refusal(refusal, 2019, "ExpireDate has passed")
     if type == STOP_LIMIT and price not in (None, stop) and (price < stop) == (fields["Side"] == BUY):
         raise Refusal(refusal, 2058 if fields["Side"] == BUY else 2059, "Price is on the wrong side of StopPx")

@@ -28,7 +28,7 @@ def resting(session: Session) -> list[Order]:
     return [order for order in session.working.values() if order.is_quote]
 
 
-def _sides(entry: Fields) -> Iterator[tuple[int, Any, int | None]]:
+def sides_of(entry: Fields) -> Iterator[tuple[int, Any, int | None]]:
     """The side, price and size of what an entry quotes. No size cancels that side."""
     if "Side" in entry:
         yield entry["Side"], entry["Price"], entry["OrderQty"]
@@ -38,7 +38,7 @@ def _sides(entry: Fields) -> Iterator[tuple[int, Any, int | None]]:
 
 
 def _fault_of(exchange: Exchange, entry: Fields, seen: set[tuple[int, int | None]]) -> int | None:
-    key, sides = (entry["SecurityID"], entry.get("Side")), list(_sides(entry))
+    key, sides = (entry["SecurityID"], entry.get("Side")), list(sides_of(entry))
     if key in seen:
         return _DUPLICATE
     seen.add(key)
@@ -78,7 +78,7 @@ def mass_quote(exchange: Exchange, request: Message) -> None:
             listed.append(entry | {"QuoteEntryRejectReason": fault})
             continue
         accepted += 1
-        for side, price, size in _sides(entry):
+        for side, price, size in sides_of(entry):
             if old := session.named.get((entry["SecurityID"], side)):
                 book.end(exchange, old, CANCELLED)
             if size:

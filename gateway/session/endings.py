@@ -27,7 +27,7 @@ def unbind(exchange: Exchange, link: Link, stage: Stage, graceful: bool = False)
     if session.standby:
         terminate(exchange, session.standby, 26, "The primary connection has ended")
     if exchange.observer:
-        exchange.observer.leaving(session)
+        exchange.observer.leaving(session, link)
     quotes.cancel_unasked(exchange, session, _LOGGED_OFF if graceful else _DISCONNECTED)
     if not graceful:
         _cancel_on_disconnect(exchange, session)
@@ -70,7 +70,7 @@ def on_terminate(exchange: Exchange, request: Message) -> None:
     link, code = request.link, request["ErrorCodes"]
     assert link
     if link.owes_terminate:
-        link.owes_terminate = False
+        link.owes_terminate, link.due = False, exchange.now + _ANSWER_TIME
     elif request["UUID"] == NULL_64:
         terminate(exchange, link, 15, "UUID is null")
     elif request["RequestTimestamp"] == NULL_64:

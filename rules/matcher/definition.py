@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ...sbe.inputs import suggestion
 from ..profile import FORMATS
 from ..registry import FAMILIES, RULES
-from .plan import MAX_ATOMS, Draft, Planner, expanded
+from .plan import GIVENS, MAX_ATOMS, Draft, Planner, expanded
 from .suite import SUITE_NAMES, Suite, builtin_file, load_suite
 from .when import Answers, check_when, holds
 from .yaml_file import Node
@@ -78,6 +78,8 @@ class Test:
             if not step.typed("text", str):
                 raise step.fault(None, "each step needs a text, which the report shows")
             step.typed("duty", bool), step.typed("alternative", Node), step.listed("not_checked")
+            if (given := step.typed("given", str)) not in (None, *GIVENS):
+                raise step.fault("given", f"given takes {', '.join(GIVENS)}{suggestion(given, GIVENS)}")
         trigger = node.get("trigger")
         self.trigger_event: Node | None = None
         if isinstance(trigger, Node):

@@ -45,6 +45,8 @@ SUBJECTS = {
     "receive": (*EXCHANGE_KINDS, *EITHER_KINDS, *KIND_SETS),
     "event": (Moment.GAP, Moment.GAP_CLOSED, Moment.SILENCE, Moment.DISCONNECT),
 }
+GIVENS = ("failover", "disconnect", "silence", "new-week")
+"""What a rehearsal brings about before a step, where no message or event of the test says so."""
 _SHAPES = (*SUBJECTS, "in_order", "any_order", "one_of")
 _MESSAGE_KEYS = (
     *_TIES,
@@ -58,7 +60,7 @@ _MESSAGE_KEYS = (
     "for_each",
     "distinct",
 )
-_STEP_ONLY_KEYS = ("use", "id", "after", "text", "when", "only_with", "not_checked", "duty", "alternative")
+_STEP_ONLY_KEYS = ("use", "id", "after", "text", "when", "only_with", "not_checked", "duty", "alternative", "given")
 STEP_KEYS = (*_SHAPES, *_MESSAGE_KEYS, *_STEP_ONLY_KEYS)
 _NO_CONDITIONS = Node("", 0)
 _FRESH, _NO_COPY = Condition("fresh", "is", (True,)), Condition("copy", "is", (False,))
@@ -170,6 +172,9 @@ class Planner:
         parts = step.listed(shape, Node)
         if not parts or any(key in step for key in _MESSAGE_KEYS):
             raise step.fault(shape, f"{shape} needs a list of parts, and conditions belong in those parts")
+        for part in parts:
+            if "given" in part:
+                raise part.fault("given", "given belongs on a whole step, not on one of its parts")
         drafts, start = [draft], len(draft.atoms)
         if shape == "one_of":
             draft = reduce(Draft.without, parts, draft)

@@ -327,6 +327,7 @@ runs:
     - {use: quotes-accepted}
   failover-same-uuid:
     - text: Resume the UUID and its numbers on the other gateway, unless a standby connection is established there.
+      given: failover
       after: first-logon
       one_of:
         - {use: establish-elsewhere, where: {NextSeqNo: {above: $applied.SeqNum}}}
@@ -340,6 +341,7 @@ runs:
   failover-new-uuid:
     - use: negotiate
       text: Send Negotiate with a new UUID to the other gateway.
+      given: failover
       connection: any
       where:
         UUID: {above: $first-logon.UUID}

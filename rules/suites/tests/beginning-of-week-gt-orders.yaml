@@ -14,7 +14,7 @@ steps:
       - use: limit-order
         where: {TimeInForce: [GoodTillCancel, GoodTillDate], OrderQty: {above: 1}}
         when: {suite: brokertec}
-  - {use: negotiate, text: "In the new week, send Negotiate.", connection: any}
+  - {use: negotiate, text: "In the new week, send Negotiate.", given: new-week, connection: any}
   - {use: negotiated}
   - {use: establish, where: {UUID: $negotiate.UUID}}
   - {use: established, where: {PreviousUUID: 0}}

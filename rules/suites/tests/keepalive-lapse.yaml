@@ -6,6 +6,7 @@ trigger: {after_step: 0, when_seen: {event: silence}}
 steps:
   - {use: send-sequence, where: {KeepAliveIntervalLapsed: NotLapsed}}
   - text: After an interval of silence from CME, send a Sequence that flags the lapse.
+    given: silence
     send: sequence
     where: {KeepAliveIntervalLapsed: Lapsed, exchange_silence: {at_least: 1, at_most: 2}}
   - text: After a second interval, send Terminate.

@@ -6,6 +6,7 @@ trigger: 3
 steps:
   - {text: Send Negotiate or Establish to the primary gateway., send: [negotiate, establish], id: first}
   - text: Receive the logon's refusal.
+    given: failover
     receive: [negotiation-reject, establishment-reject, terminate]
     where: {refuses_logon: true}
     provoked: true

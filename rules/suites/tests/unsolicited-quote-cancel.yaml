@@ -8,6 +8,7 @@ steps:
   - {use: quotes, where: {logs_off: false}}
   - {use: quotes-accepted}
   - text: After a hard disconnect, log on again.
+    given: disconnect
     in_order:
       - {use: establish-again, where: {position: {above: $quote.broke_off_at}}}
       - {use: established}

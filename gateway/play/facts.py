@@ -29,6 +29,8 @@ def party_of(message: Message) -> tuple[str, str] | None:
 
 def _order(message: Message, exchange: Exchange) -> Any:
     """An order that was never opened is known by its request."""
+    if "resend" in message.marks:
+        return UNKNOWN
     id = message["OrderID"]
     found = message.order or exchange.orders.get(id) or exchange.ended.get(id)
     return found or (message if message.kind == "new-order" else message.request)

@@ -1,4 +1,10 @@
-"""The verdicts on whole runs, whose captures and labels were written without sight of the definitions."""
+"""The verdicts on whole runs, whose captures and labels were written without sight of the definitions.
+
+Each case runs in one party details format, or in both with EVERY_FORMAT=1.
+"""
+
+import os
+from random import Random
 
 import pytest
 
@@ -12,7 +18,11 @@ CASES = [
     pytest.param(case, format, id=f"{run.play.__name__}-{number}-{case.suite}-{format}")
     for run in RUNS
     for number, case in enumerate(run.cases)
-    for format in case.formats
+    for format in (
+        case.formats
+        if os.environ.get("EVERY_FORMAT")
+        else [Random(f"{run.play.__name__}{number}").choice(case.formats)]
+    )
 ]
 ALLOWED = {
     "passes": {"pass"},

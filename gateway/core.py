@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from itertools import count
 from random import Random
 
+from ..protocol.markets import BROKERTEC
 from ..rules.matcher.definition import Test
 from ..rules.matcher.when import Answers
-from ..rules.profile import BROKERTEC
 from .business import book
 from .exchange import Exchange
 from .listing import Listed

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from typing import Any
 
-from ...analyzer.kinds import CLIENT_KINDS, FIRST_BUSINESS_TEMPLATE, PARTY_REQUESTS
+from ...protocol.kinds import CLIENT_KINDS, FIRST_BUSINESS_TEMPLATE, PARTY_REQUESTS
 from ...rules.matcher.conditions import Condition
 from ...rules.matcher.plan import ANY_PARTY, Atom
 from ..exchange import Exchange

@@ -1,7 +1,7 @@
 """One frame of a session. Fields are read on demand, since most messages need only a few of them."""
 
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 from ..protocol.kinds import (
     CLIENT_KINDS,
@@ -15,15 +15,10 @@ from ..protocol.kinds import (
 from ..sbe.compiler import Reader
 from ..sbe.decoder import Decoder, Lazy
 from ..sbe.layout import Template
-from .capture.packet import ACK, FILE, FRAME, PAYLOAD, SEQ, TIME, Segment, place_of
+from .capture.packet import ACK, FILE, FRAME, PAYLOAD, SEQ, TIME, Segment, distance, place_of
 from .notes import Place
-from .stream.connection import distance
 
-if TYPE_CHECKING:
-    from .state.link import Link
-    from .state.orders import Order
-
-_NUMBERING = "SeqNum", "UUID", "PossRetransFlag"
+_SEQUENCE_FIELDS = "SeqNum", "UUID", "PossRetransFlag"
 
 
 class Shape(Decoder):
@@ -45,13 +40,25 @@ class Shape(Decoder):
         """What is wrong with every frame that has this header."""
         self.newer_than_known = False
         integers = {name for name, field in self.fields.items() if field.type.form == "int"}
-        self.numbering = self.picker([name if name in integers else "" for name in _NUMBERING])
+        self.sequence_fields = self.picker([name if name in integers else "" for name in _SEQUENCE_FIELDS])
         self.sequence_number = self.picker(["SeqNum" if "SeqNum" in integers else ""])
 
 
 def picks(*names: str) -> Lazy[Shape, Reader]:
     """For each shape, a function from a frame to a tuple of these fields: `picks(...)[message.shape](message.raw)`."""
     return Lazy(lambda shape: shape.picker(names))
+
+
+class Labelled(Protocol):
+    @property
+    def label(self) -> str: ...
+
+
+class Origin(Protocol):
+    """As much as a message knows of the connection that it came on."""
+
+    @property
+    def session(self) -> Labelled: ...
 
 
 class Message:
@@ -76,7 +83,7 @@ class Message:
     )
 
     def __init__(
-        self, shape: Shape, raw: bytes, link: "Link", from_client: bool, segment: Segment, at: int, end: int
+        self, shape: Shape, raw: bytes, link: Origin, from_client: bool, segment: Segment, at: int, end: int
     ) -> None:
         self.shape = shape
         self.raw = raw
@@ -99,7 +106,8 @@ class Message:
         self.seq: int | None = None
         self.repeat = False
         """A client's resend, or the exchange's replay of a message that had already arrived."""
-        self.order: Order | None = None
+        self.order: Any = None
+        """The order that it is about, which the tracker keeps."""
         self.definitions: Sequence[Message] = ()
         """The on-demand party definitions that went just before it."""
         self.request: Message | None = None
@@ -168,33 +176,3 @@ class Message:
     def acknowledges(self, earlier: "Message") -> bool:
         """Whether the sender's TCP had received `earlier`, from the other side, when this went out."""
         return distance(earlier.segment[SEQ] + len(earlier.segment[PAYLOAD]), self.segment[ACK]) >= 0
-
-
-class Moment:
-    """Something that happens in a session without being a message of its own."""
-
-    GAP, GAP_CLOSED, SILENCE, DISCONNECT, HOLE, JUNK = "gap", "gap-closed", "silence", "disconnect", "hole", "junk"
-
-    serial = 0
-    size = 0
-    """Messages in a gap, or bytes in a hole."""
-    since = 0
-    """The earliest time at which a hole's bytes can have been sent. It may show only much later."""
-    detail = ""
-    over = False
-    """A silence that the exchange has since broken."""
-
-    def __init__(self, kind: str, link: "Link", from_client: bool, segment: Segment, cause: Message | None = None):
-        self.kind = kind
-        self.link = link
-        self.from_client = from_client
-        self.segment = segment
-        self.cause = cause
-        self.at = cause.at if cause else segment[TIME]
-
-    @property
-    def place(self) -> Place:
-        return place_of(self.segment)
-
-
-Event = Message | Moment

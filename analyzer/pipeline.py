@@ -16,8 +16,8 @@ from .capture.packet import Packet, Segment
 from .capture.sorting import in_time_order
 from .capture.sources import Sources
 from .notes import Notes
-from .state.footprint import Footprint
-from .state.link import Settings
+from .state.dependencies import Dependencies
+from .state.settings import Settings
 from .state.tracker import Observer, Tracker
 from .stream.framing import Framer
 from .stream.lookahead import Lookahead
@@ -49,7 +49,7 @@ class Analysis:
         observer: Observer,
         catalog: Catalog,
         settings: Settings,
-        footprint: Footprint | None = None,
+        dependencies: Dependencies | None = None,
     ) -> None:
         self.sources = sources
         self.notes = notes = sources.notes
@@ -57,7 +57,7 @@ class Analysis:
         is_live, packets = any(file.opened and not file.size for file in sources.files), sources.packets()
         self.live = LiveSegments(packets, partial(self.segmenter.segments, goes_on=True)) if is_live else None
         ahead = Lookahead(self.live or self.segmenter.segments(packets))
-        self.tracker = Tracker(observer, notes, settings, footprint)
+        self.tracker = Tracker(observer, notes, settings, dependencies)
         self.framer = Framer(catalog, ahead, self.tracker, notes)
         self._reassembler = Reassembler(ahead, self.framer, notes)
 

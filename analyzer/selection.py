@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta, tzinfo
 from itertools import islice
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from ..protocol.timing import SECOND
 from ..sbe.inputs import InputError
@@ -12,11 +12,15 @@ from .capture.packet import LATEST_NS
 from .times import TypedTime
 from .times import When as When
 
-if TYPE_CHECKING:
-    from .state.link import Link
-
 Extent = Callable[[], tuple[int, int] | None]
 """Finds the times of the capture's first and last packets, which may take a pass over it."""
+
+
+class Named(Protocol):
+    """A connection, with whatever a user may call it by."""
+
+    @property
+    def names(self) -> frozenset[str]: ...
 
 
 def nanoseconds(when: When, end_of_day: bool = False) -> int:
@@ -64,8 +68,8 @@ class Selection:
     def __bool__(self) -> bool:
         return self != Selection()
 
-    def has(self, link: "Link", time_ns: int) -> bool:
+    def has(self, link: Named, time_ns: int) -> bool:
         return self.since <= time_ns <= self.until and self.has_session(link)
 
-    def has_session(self, link: "Link") -> bool:
+    def has_session(self, link: Named) -> bool:
         return not self.sessions or not link.names.isdisjoint(self.sessions)

@@ -37,10 +37,10 @@ def audit(
     """
     firm, secrets, history = load_profile(profile), load_keys(keys), History()
     request = Request(captures, schema, session, since, until, firm, timezone)
-    if (jobs > 1 or scheduler) and all(file.opened is None for file in request.job.files):
+    if (jobs > 1 or scheduler) and all(file.opened is None for file in request.task.files):
         from .parallel import audit_apart
 
-        parts = audit_apart(request.job, jobs, scheduler, secrets is not None, summaries, progress)
+        parts = audit_apart(request.task, jobs, scheduler, secrets is not None, summaries, progress)
         read, found = (
             request.conclude([part.read for part in parts]),
             [each for part in parts for each in part.findings],
@@ -51,8 +51,8 @@ def audit(
     else:
         faults, notes, key_ids = Findings(), Notes(), KeyIds(secrets.ids if secrets else ())
         on_fault = announcing(faults.add, on_finding, firm, key_ids) if on_finding else faults.add
-        judge = judge_with_keys(request.job, history.noting(on_fault), secrets, notes, history)
-        reading = Reading(request.job, judge=judge, summaries=summaries, notes=notes, key_ids=key_ids)
+        judge = judge_with_keys(request.task, history.noting(on_fault), secrets, notes, history)
+        reading = Reading(request.task, judge=judge, summaries=summaries, notes=notes, key_ids=key_ids)
         read = request.conclude([reading.finish(progress)])
         found = faults.keyed()
     findings, remarks = combined(found, firm), read.notes.sorted()

@@ -21,7 +21,7 @@ from ..rules.result import Result, TestResult
 from ..sbe.inputs import InputError, StrPath, suggestion
 from .files import Paths, as_list, load_instruments, load_keys, load_own_tests, load_profile
 from .judging import excuse_garbled, file_records, judge_with_keys, presentable
-from .run import Job, Pass, Progress, Reading, Request
+from .run import Progress, Reading, ReadResult, ReadTask, Request
 
 
 @contextmanager
@@ -50,7 +50,7 @@ def _suite_of(named: list[str], suite: str | None, own: list[str]) -> str | None
 
 
 class Judgement(NamedTuple):
-    read: Pass
+    read: ReadResult
     tests: list[TestResult]
     faults: list[Keyed]
     undecided: int
@@ -114,7 +114,7 @@ class Certification:
     def judge(
         self,
         request: Request,
-        job: Job,
+        task: ReadTask,
         certifier: Certifier,
         *others: Observer,
         summaries: bool = False,
@@ -123,8 +123,8 @@ class Certification:
         faults, notes, history = Findings(), Notes(), History()
         certifier.on_fault = history.noting(faults.add)
         with _rare_collections():
-            judge = judge_with_keys(job, certifier.after, self.keys, notes, history)
-            read = Reading(job, certifier, *others, judge=judge, summaries=summaries, notes=notes).finish(progress)
+            judge = judge_with_keys(task, certifier.after, self.keys, notes, history)
+            read = Reading(task, certifier, *others, judge=judge, summaries=summaries, notes=notes).finish(progress)
             tests = certifier.finish(blind=any(note.blinds for note in request.notes.sorted() + notes.sorted()))
         return Judgement(read, tests, faults.keyed(), certifier.undecided, history)
 

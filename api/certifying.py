@@ -33,11 +33,11 @@ def certify(
     """`tests` says that the captures are a run of just those tests."""
     against = Certification(suite, profile, tests, keys, instruments, tests_dir)
     request = Request(captures, schema, session, since, until, against.profile, timezone)
-    job = request.with_pairing()
-    is_rehearsal = any(map(is_recording, job.files))
-    if is_rehearsal and len(job.files) == 1 and not job.settings.selection:
+    task = request.with_pairing()
+    is_rehearsal = any(map(is_recording, task.files))
+    if is_rehearsal and len(task.files) == 1 and not task.settings.selection:
         return Recording(against, request).result(summaries=summaries, progress=progress)
     certifier = against.certifier(list(against.tests.values()), against.named)
-    judged = against.judge(request, job, certifier, summaries=summaries, progress=progress)
+    judged = against.judge(request, task, certifier, summaries=summaries, progress=progress)
     result = against.result(request, judged._replace(read=request.conclude([judged.read])), summaries)
     return replace(result, rehearsal=is_rehearsal)

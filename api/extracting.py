@@ -15,7 +15,7 @@ from ..analyzer.capture.sources import Sources
 from ..analyzer.notes import Note, Notes
 from ..analyzer.observers.excerpt import Excerpt
 from ..analyzer.pipeline import Segmenter
-from ..analyzer.state.link import Link
+from ..analyzer.state.model import Link
 from ..analyzer.times import When, Zone
 from ..protocol.timing import LONGEST_INTERVAL_NS
 from ..rules.families.logon import SIGNATURE_INVALID
@@ -24,7 +24,7 @@ from ..sbe.inputs import InputError, StrPath
 from .files import Names, Paths, as_list, as_names, load_profile
 from .outputs import atomic, check_output, holds_data
 from .pipes import Rereadable
-from .run import Job, Progress, Reading, Request
+from .run import Progress, Reading, ReadTask, Request
 from .subjects import Subject, check_rule, find_attempt, find_finding
 
 _TIME_TO_REACT_NS = 3 * LONGEST_INTERVAL_NS
@@ -47,10 +47,10 @@ class Extract:
     """What is wrong with the capture that it was taken from."""
 
 
-def _write(job: Job, excerpt: Excerpt, file: BinaryIO) -> Extract:
+def _write(task: ReadTask, excerpt: Excerpt, file: BinaryIO) -> Extract:
     from ..reports.pcap_file import write_pcap
 
-    segments = Segmenter(Notes()).segments(Sources(job.files, Notes()).packets())
+    segments = Segmenter(Notes()).segments(Sources(task.files, Notes()).packets())
     return Extract(write_pcap(file, excerpt.cut(segments)), excerpt.messages, excerpt.connections)
 
 
@@ -102,9 +102,9 @@ def _extract_subject(
         draft = os.path.join(folder, "extract.pcap")
         for wanted, until in _scopes(subject.evidence):
             excerpt = Excerpt(wanted, 0, until, keep_credentials)
-            read = Reading(request.job, judge=excerpt).finish(progress)
+            read = Reading(request.task, judge=excerpt).finish(progress)
             with atomic(draft) as file:
-                written = replace(_write(request.job, excerpt, file), subject=subject.title, reproduced=False)
+                written = replace(_write(request.task, excerpt, file), subject=subject.title, reproduced=False)
             with suppress(InputError):  # It may not hold a whole message yet.
                 written.reproduced = subject.is_shown_by(draft)
             if written.reproduced:
@@ -119,11 +119,11 @@ def _extract_subject(
 def _extract_selection(
     request: Request, output: StrPath | BinaryIO, keep_credentials: bool, progress: Progress | None
 ) -> Extract:
-    selection = request.job.settings.selection
+    selection = request.task.settings.selection
     excerpt = Excerpt(selection.has_session, selection.since, selection.until, keep_credentials)
-    notes = request.conclude([Reading(request.job, judge=excerpt).finish(progress)]).notes.sorted()
+    notes = request.conclude([Reading(request.task, judge=excerpt).finish(progress)]).notes.sorted()
     with _opened(output) as file:
-        return replace(_write(request.job, excerpt, file), notes=notes)
+        return replace(_write(request.task, excerpt, file), notes=notes)
 
 
 def extract(

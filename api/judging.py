@@ -4,33 +4,34 @@ from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
 
 from ..analyzer.key_ids import KeyIds
-from ..analyzer.message import Message
 from ..analyzer.notes import Notes, Place
+from ..analyzer.state.model import Message
 from ..protocol.signing import Signed
+from ..rules.checker import Checker
 from ..rules.families.logon import SIGNATURE_INVALID
 from ..rules.findings import MAX_FINDINGS_OF_A_RULE, Findings, Keyed, combined
 from ..rules.fresh_start import History
-from ..rules.judge import Fault, Judge
+from ..rules.judge import Fault
 from ..rules.masking import without_key_ids
 from ..rules.profile import Profile
 from ..rules.registry import FAMILIES
 from ..rules.result import Evidence, FileRecord, Finding, Result, TestResult
 from ..rules.rule import WARNING
 from ..rules.signatures import Keys
-from .run import Job, Pass, Request
+from .run import ReadResult, ReadTask, Request
 
 _EXPECTED, _ACTUAL = "the signature that the key's secret gives", "another one"
 
 
 def make_judge(
-    job: Job,
+    task: ReadTask,
     on_fault: Callable[[Fault], None],
     on_signed: Callable[[Message], None] | None,
     history: History | None = None,
-) -> Judge:
-    selection, families = job.settings.selection, [*FAMILIES, history.watching()] if history else FAMILIES
+) -> Checker:
+    selection, families = task.settings.selection, [*FAMILIES, history.watching()] if history else FAMILIES
     if not selection:
-        return Judge(families, job.profile, on_fault, on_signed)
+        return Checker(families, task.profile, on_fault, on_signed)
 
     def selected_fault(fault: Fault) -> None:
         if selection.has(fault.link, fault.events[0].at):
@@ -40,7 +41,7 @@ def make_judge(
         if on_signed and selection.has(logon.link, logon.at):
             on_signed(logon)
 
-    return Judge(families, job.profile, selected_fault, selected_logon)
+    return Checker(families, task.profile, selected_fault, selected_logon)
 
 
 def announcing(
@@ -69,13 +70,13 @@ def _is_wrong(keys: Keys, signed: Signed, session: str, place: Place, notes: Not
 
 
 def judge_with_keys(
-    job: Job, on_fault: Callable[[Fault], None], keys: Keys | None, notes: Notes, history: History | None = None
-) -> Judge:
+    task: ReadTask, on_fault: Callable[[Fault], None], keys: Keys | None, notes: Notes, history: History | None = None
+) -> Checker:
     def check(logon: Message) -> None:
         if keys and _is_wrong(keys, Signed.of(logon), logon.session, logon.place, notes):
             judge.report(SIGNATURE_INVALID, logon, _EXPECTED, _ACTUAL)
 
-    judge = make_judge(job, on_fault, check if keys else None, history)
+    judge = make_judge(task, on_fault, check if keys else None, history)
     return judge
 
 
@@ -92,7 +93,7 @@ def check_signatures(keys: Keys, logons: list[tuple[Signed, Evidence]], notes: N
     ]
 
 
-def excuse_garbled(read: Pass, findings: list[Finding], tests: Sequence[TestResult] = ()) -> int:
+def excuse_garbled(read: ReadResult, findings: list[Finding], tests: Sequence[TestResult] = ()) -> int:
     """Takes back the blame that rests on files that may have unpacked wrongly. Returns how many errors that was."""
     garbled = {file.path for file in read.files if file.garbled}
     doubt = "in a file that may have unpacked wrongly"
@@ -109,7 +110,7 @@ def excuse_garbled(read: Pass, findings: list[Finding], tests: Sequence[TestResu
     return len(excused)
 
 
-def presentable(result: Result, request: Request, read: Pass, keys: Keys | None) -> Result:
+def presentable(result: Result, request: Request, read: ReadResult, keys: Keys | None) -> Result:
     """With what the reports need to know of the run, and with no access key id left in it."""
     read.key_ids.update(keys.ids if keys else ())
     result = replace(
@@ -118,5 +119,5 @@ def presentable(result: Result, request: Request, read: Pass, keys: Keys | None)
     return without_key_ids(result, read.key_ids)
 
 
-def file_records(read: Pass) -> list[FileRecord]:
+def file_records(read: ReadResult) -> list[FileRecord]:
     return [FileRecord(file.path, file.sha256, file.packets) for file in read.files]

@@ -1,8 +1,8 @@
 """Auditing groups of files apart, with the result of one pass over them all.
 
 The first packets of each file suggest groups: files of the same two hosts in the same week. Each group's pass records
-its footprint. Groups whose footprints touch, such as by a UUID reused weeks later or a stream that runs on into the
-next file, are joined and run again. So a wrong guess costs time, and never changes a finding.
+its dependencies. Groups whose dependencies touch, such as by a UUID reused weeks later or a stream that runs on into
+the next file, are joined and run again. So a wrong guess costs time, and never changes a finding.
 """
 
 import multiprocessing
@@ -22,9 +22,9 @@ from typing import Any
 from ..analyzer.capture.layers import Layers
 from ..analyzer.capture.packet import FLOW, PAYLOAD, CaptureFile
 from ..analyzer.capture.sources import Sources
-from ..analyzer.message import Message
 from ..analyzer.notes import Notes
-from ..analyzer.state.footprint import Footprint
+from ..analyzer.state.dependencies import Dependencies
+from ..analyzer.state.model import Message
 from ..analyzer.stream.connection import reverse
 from ..protocol.signing import Signed
 from ..protocol.week import week_of
@@ -33,7 +33,7 @@ from ..rules.fresh_start import History
 from ..rules.result import Evidence
 from ..sbe.inputs import InputError
 from .judging import make_judge
-from .run import Job, Pass, Progress, Reading
+from .run import Progress, Reading, ReadResult, ReadTask
 
 _PACKETS_SURVEYED = 400
 _CONNECT_SECONDS = 10
@@ -42,27 +42,27 @@ _WORKERS_SECONDS = 60
 
 @dataclass
 class Part:
-    read: Pass
+    read: ReadResult
     findings: list[Keyed]
     logons: list[tuple[Signed, Evidence]]
     """For the calling process to check, since it alone has the secrets."""
-    footprint: Footprint
+    dependencies: Dependencies
     history: History
 
 
-Work = Callable[[Job], Part]
-Runner = Callable[[Work, Sequence[Job]], Iterator[Part]]
+Work = Callable[[ReadTask], Part]
+Runner = Callable[[Work, Sequence[ReadTask]], Iterator[Part]]
 
 
-def audit_part(job: Job, collect_logons: bool, summaries: bool) -> Part:
-    faults, footprint, history, logons = Findings(), Footprint(), History(), []
+def audit_part(task: ReadTask, collect_logons: bool, summaries: bool) -> Part:
+    faults, dependencies, history, logons = Findings(), Dependencies(), History(), []
 
     def collect(logon: Message) -> None:
         logons.append((Signed.of(logon), Evidence.of(logon)))
 
-    judge = make_judge(job, history.noting(faults.add), collect if collect_logons else None, history)
-    read = Reading(job, judge=judge, summaries=summaries, footprint=footprint).finish()
-    return Part(read, faults.keyed(), logons, footprint, history)
+    judge = make_judge(task, history.noting(faults.add), collect if collect_logons else None, history)
+    read = Reading(task, judge=judge, summaries=summaries, dependencies=dependencies).finish()
+    return Part(read, faults.keyed(), logons, dependencies, history)
 
 
 def _hosts_and_week(file: CaptureFile) -> set[Hashable]:
@@ -88,28 +88,28 @@ def _first_guess(files: list[CaptureFile]) -> list[list[CaptureFile]]:
 
 
 def audit_apart(
-    job: Job, jobs: int, scheduler: str | None, collect_logons: bool, summaries: bool, progress: Progress | None
+    task: ReadTask, jobs: int, scheduler: str | None, collect_logons: bool, summaries: bool, progress: Progress | None
 ) -> list[Part]:
     work = partial(audit_part, collect_logons=collect_logons, summaries=summaries)
-    rank = {file.path: index for index, file in enumerate(job.files)}
-    total = sum(file.size for file in job.files)
-    groups, parts = _first_guess(job.files), []
+    rank = {file.path: index for index, file in enumerate(task.files)}
+    total = sum(file.size for file in task.files)
+    groups, parts = _first_guess(task.files), []
     runner: AbstractContextManager[Runner] = _cluster(scheduler) if scheduler else _processes(jobs)
     with runner as run:
         while groups:
             groups.sort(key=lambda files: -sum(file.size for file in files))
-            for part in run(work, [replace(job, files=files) for files in groups]):
+            for part in run(work, [replace(task, files=files) for files in groups]):
                 parts.append(part)
                 if progress:
                     progress(sum(file.size for each in parts for file in each.read.files), total)
             touching = (
                 (one, other)
                 for one, other in combinations(range(len(parts)), 2)
-                if not parts[one].footprint.is_independent_of(parts[other].footprint)
+                if not parts[one].dependencies.is_independent_of(parts[other].dependencies)
             )
             sets = _connected(len(parts), touching)
             paths = (sorted(rank[file.path] for i in each for file in parts[i].read.files) for each in sets if each[1:])
-            groups = [[job.files[index] for index in indexes] for indexes in paths]
+            groups = [[task.files[index] for index in indexes] for indexes in paths]
             parts = [parts[each[0]] for each in sets if not each[1:]]
     return sorted(parts, key=lambda part: rank[part.read.files[0].path])
 
@@ -129,14 +129,14 @@ def _main_hidden() -> Iterator[None]:
         sys.modules["__main__"] = main
 
 
-def _here(work: Work, batch: Iterable[Job], why: str) -> Iterator[Part]:
+def _here(work: Work, batch: Iterable[ReadTask], why: str) -> Iterator[Part]:
     warnings.warn(f"jobs: {why}, so the files are read in this process", RuntimeWarning, stacklevel=1)
     return map(work, batch)
 
 
 @contextmanager
 def _processes(jobs: int) -> Iterator[Runner]:
-    def run(work: Work, batch: Sequence[Job]) -> Iterator[Part]:
+    def run(work: Work, batch: Sequence[ReadTask]) -> Iterator[Part]:
         if len(batch) == 1:
             yield work(batch[0])
             return
@@ -152,7 +152,7 @@ def _processes(jobs: int) -> Iterator[Runner]:
         try:
             with suppress(BrokenProcessPool):
                 with _main_hidden():
-                    futures = {pool.submit(work, job): index for index, job in undone.items()}
+                    futures = {pool.submit(work, task): index for index, task in undone.items()}
                 for future in as_completed(futures):
                     if not isinstance(future.exception(), BrokenProcessPool):
                         del undone[futures[future]]
@@ -181,8 +181,8 @@ def _cluster(address: str) -> Iterator[Runner]:
     except (OSError, ValueError) as error:
         raise InputError(f"{address}: cannot reach a Dask scheduler there: {error}") from None
 
-    def run(work: Work, batch: Sequence[Job]) -> Iterator[Part]:
-        futures = {client.submit(partial(work, job), pure=False, priority=-i): job for i, job in enumerate(batch)}
+    def run(work: Work, batch: Sequence[ReadTask]) -> Iterator[Part]:
+        futures = {client.submit(partial(work, task), pure=False, priority=-i): task for i, task in enumerate(batch)}
         for future in as_finished(futures, loop=client.loop):
             try:
                 part: Part = future.result()

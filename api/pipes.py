@@ -15,7 +15,7 @@ from ..analyzer.capture.sources import STANDARD_INPUT
 from ..analyzer.notes import Note
 from ..sbe.inputs import InputError
 from .files import Paths, as_list
-from .run import Job
+from .run import ReadTask
 
 
 def is_pipe(path: str) -> bool:
@@ -74,10 +74,12 @@ class Rereadable:
             for note in notes
         ]
 
-    def renamed(self, job: Job) -> Job:
-        """For one pass: the job, with its messages coming from the pipes' names."""
-        files = [replace(file, path=self._names[file.path]) if file.path in self._names else file for file in job.files]
-        for file, original in zip(files, job.files, strict=True):
+    def renamed(self, task: ReadTask) -> ReadTask:
+        """For one pass: the task, with its messages coming from the pipes' names."""
+        files = [
+            replace(file, path=self._names[file.path]) if file.path in self._names else file for file in task.files
+        ]
+        for file, original in zip(files, task.files, strict=True):
             if file is not original:
                 file.opened = _packets(file)
-        return replace(job, files=files)
+        return replace(task, files=files)

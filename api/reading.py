@@ -95,23 +95,23 @@ def read_messages(
             request = Request(source.paths, schema, session, since, until, timezone=timezone)
             key_ids, trail = KeyIds(), None
             collector = _MaskingCollector(key_ids) if mask_quotes else _Collector()
-            catalog = Catalog(request.job.schemas)
+            catalog = Catalog(request.task.schemas)
             ids = template_ids(catalog, words)
             templates.extend(each for each in known_templates(catalog) if not words or each.id in ids)
             if order is not None:
                 births: set[Birth] = set()
                 scout, trail = OrderTrail(orders, births), OrderTrail(orders, births)
-                for _ in Reading(request.job, judge=scout).steps(progress):
+                for _ in Reading(request.task, judge=scout).steps(progress):
                     scout.serials.clear()
                 del scout
-            reading = Reading(source.renamed(request.job), collector, judge=trail, key_ids=key_ids)
+            reading = Reading(source.renamed(request.task), collector, judge=trail, key_ids=key_ids)
             for _ in reading.steps(progress):
                 batch, collector.messages = collector.messages, []
                 if trail:
                     batch = [message for message in batch if message.serial in trail.serials]
                     trail.serials.clear()
                 yield [message for message in batch if message.shape.template.id in ids] if words else batch
-            request.job = source.renamed(request.job)
+            request.task = source.renamed(request.task)
             whole = request.conclude([reading.read])
             if notes is not None:
                 notes.extend(source.notes(whole.notes.sorted()))
@@ -132,7 +132,7 @@ def sessions(
 ) -> list[SessionSummary]:
     """One summary for each session and week."""
     request = Request(captures, schema, session, since, until, timezone=timezone)
-    whole = request.conclude([Reading(request.job, summaries=True).finish(progress)])
+    whole = request.conclude([Reading(request.task, summaries=True).finish(progress)])
     if notes is not None:
         notes += whole.notes.sorted()
     return without_key_ids(whole.summaries, whole.key_ids)

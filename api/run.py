@@ -6,13 +6,13 @@ from dataclasses import dataclass, field, replace
 from ..analyzer.capture.packet import TIME, CaptureFile
 from ..analyzer.capture.sources import Sources, discover
 from ..analyzer.key_ids import KeyIds
-from ..analyzer.message import Message, Moment
 from ..analyzer.notes import Notes
 from ..analyzer.observers.summarizer import MAX_SUMMARIES, Summarizer
 from ..analyzer.pipeline import Analysis, nothing_found
 from ..analyzer.selection import Selection, When
-from ..analyzer.state.footprint import Footprint
-from ..analyzer.state.link import Link, Settings
+from ..analyzer.state.dependencies import Dependencies
+from ..analyzer.state.model import Link, Message, Moment
+from ..analyzer.state.settings import Settings
 from ..analyzer.state.tracker import Observer
 from ..analyzer.stream.connection import Connection
 from ..analyzer.summary import SessionSummary
@@ -31,8 +31,8 @@ _SESSIONS_SUGGESTED = 10
 
 
 @dataclass(frozen=True)
-class Job:
-    """Everything that a pass needs, and no secret, since a job may be sent to another process."""
+class ReadTask:
+    """Everything that a pass needs, and no secret, since a task may be sent to another process."""
 
     files: list[CaptureFile]
     schemas: list[Schema]
@@ -41,7 +41,7 @@ class Job:
 
 
 @dataclass
-class Pass:
+class ReadResult:
     """What a pass has read."""
 
     files: list[CaptureFile]
@@ -97,17 +97,17 @@ class Request:
             files_missing="unreadable-file" in self.notes,
             selection=selection,
         )
-        self.job = Job(files, schemas, settings, profile)
+        self.task = ReadTask(files, schemas, settings, profile)
         self.inputs = [("schema", path) for path in as_list(schema)] + [("session", name) for name in sessions]
         times = {"since": since, "until": until, "timezone": timezone}
         self.inputs += [(name, str(value)) for name, value in times.items() if value is not None]
 
-    def with_pairing(self) -> Job:
-        return replace(self.job, settings=replace(self.job.settings, pair_replies=True))
+    def with_pairing(self) -> ReadTask:
+        return replace(self.task, settings=replace(self.task.settings, pair_replies=True))
 
-    def joined(self, passes: Sequence[Pass]) -> Pass:
+    def joined(self, passes: Sequence[ReadResult]) -> ReadResult:
         read = {file.path: file for each in passes for file in each.files}
-        whole = Pass([read[file.path] for file in self.job.files if file.path in read], self.notes)
+        whole = ReadResult([read[file.path] for file in self.task.files if file.path in read], self.notes)
         for each in passes:
             for note in each.notes.sorted():
                 whole.notes.merge(note)
@@ -123,7 +123,7 @@ class Request:
         whole.summaries.sort(key=lambda summary: (summary.first_ns, summary.label))
         return whole
 
-    def conclude(self, passes: Sequence[Pass]) -> Pass:
+    def conclude(self, passes: Sequence[ReadResult]) -> ReadResult:
         """The passes as one. Raises InputError if they hold no message to speak of."""
         whole = self.joined(passes)
         if whole.messages:
@@ -139,7 +139,7 @@ class Request:
 class _Observers(Observer):
     """`judge` sees everything, since it needs the past; the others see what is selected."""
 
-    def __init__(self, judge: Observer, others: Sequence[Observer], selection: Selection, read: Pass) -> None:
+    def __init__(self, judge: Observer, others: Sequence[Observer], selection: Selection, read: ReadResult) -> None:
         self.judge, self.others, self.read = judge, others, read
         self.selection = selection or None
         if not (others or selection):  # The call for every message goes straight to the judge.
@@ -178,7 +178,7 @@ class _Observers(Observer):
 
 
 class _Senders(Observer):
-    def __init__(self, profile: Profile, read: Pass) -> None:
+    def __init__(self, profile: Profile, read: ReadResult) -> None:
         self.profile, self.read = profile, read
 
     def after(self, message: Message) -> None:
@@ -187,28 +187,28 @@ class _Senders(Observer):
 
 
 class Reading:
-    """One pass over a job's files. `read` is whole once `steps` has run out."""
+    """One pass over a task's files. `read` is whole once `steps` has run out."""
 
     def __init__(
         self,
-        job: Job,
+        task: ReadTask,
         *others: Observer,
         judge: Observer | None = None,
         summaries: bool = False,
-        footprint: Footprint | None = None,
+        dependencies: Dependencies | None = None,
         notes: Notes | None = None,
         key_ids: KeyIds | None = None,
     ) -> None:
-        self.read = Pass(job.files, notes or Notes(), key_ids=key_ids or KeyIds())
+        self.read = ReadResult(task.files, notes or Notes(), key_ids=key_ids or KeyIds())
         self._summarizer = Summarizer() if summaries else None
         others = (*others, self._summarizer) if self._summarizer else others
-        if job.profile.sender_modes and not job.profile.choices("order_entry_modes"):
-            others = (*others, _Senders(job.profile, self.read))
-        judge, selection = judge or Observer(), job.settings.selection
+        if task.profile.sender_modes and not task.profile.choices("order_entry_modes"):
+            others = (*others, _Senders(task.profile, self.read))
+        judge, selection = judge or Observer(), task.settings.selection
         self._counts_for_itself = bool(others or selection)
         observer = _Observers(judge, others, selection, self.read)
-        sources = Sources(job.files, self.read.notes)
-        self.analysis = Analysis(sources, observer, Catalog(job.schemas), job.settings, footprint)
+        sources = Sources(task.files, self.read.notes)
+        self.analysis = Analysis(sources, observer, Catalog(task.schemas), task.settings, dependencies)
 
     def steps(self, progress: Progress | None = None) -> Iterator[None]:
         read, analysis = self.read, self.analysis
@@ -225,7 +225,7 @@ class Reading:
             if self._summarizer.overflowed:
                 read.notes.add("too-many-sessions", "The capture", f"it has more than {MAX_SUMMARIES} sessions")
 
-    def finish(self, progress: Progress | None = None) -> Pass:
+    def finish(self, progress: Progress | None = None) -> ReadResult:
         for _ in self.steps(progress):
             pass
         return self.read

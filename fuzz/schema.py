@@ -76,7 +76,7 @@ def load(data):
             frame = filler * (shape.root_end + 40)
             shape.decode(frame)
             shape.decode(frame[: shape.root_end // 2])
-            shape.numbering(frame)
+            shape.sequence_fields(frame)
 
 
 if __name__ == "__main__":

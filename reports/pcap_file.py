@@ -6,8 +6,8 @@ from typing import BinaryIO
 
 from dpkt import ethernet, in_cksum, ip, ip6, pcap, tcp
 
-from ..analyzer.capture.packet import ACK, FILE, FLAGS, FLOW, FRAME, LACKING, PAYLOAD, SEQ, TIME, Segment
-from ..analyzer.stream.connection import FIN, SYN, WRAP
+from ..analyzer.capture.packet import ACK, FILE, FLAGS, FLOW, FRAME, LACKING, PAYLOAD, SEQ, TIME, WRAP, Segment
+from ..analyzer.stream.connection import FIN, SYN
 from ..protocol.timing import SECOND
 from ..sbe.inputs import InputError
 

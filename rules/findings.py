@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Iterable
 
 from ..analyzer.notes import MAX_EVIDENCE
-from ..analyzer.state.session import Session
+from ..analyzer.state.model import Session
 from ..protocol.week import week_of
 from .judge import Fault
 from .profile import Profile

@@ -4,12 +4,13 @@ import time
 from array import array
 from collections.abc import Callable, Iterable, Sequence
 
-from ..analyzer.message import Message
+from ..analyzer.state.model import Message
 from ..protocol.timing import SECOND
 from .advice import FreshStart
+from .family import Family
 from .judge import Fault, Judge
 from .result import Finding
-from .rule import ERROR, Family
+from .rule import ERROR
 
 
 def _party(session: str) -> str:

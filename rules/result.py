@@ -5,8 +5,8 @@ from datetime import UTC, tzinfo
 from typing import Any, Literal
 
 from ..analyzer.key_ids import MASK as MASK
-from ..analyzer.message import Event, Message
 from ..analyzer.notes import Note
+from ..analyzer.state.model import Event, Message
 from ..analyzer.summary import SessionSummary
 from ..protocol.kinds import CREDENTIAL_FIELDS
 from ..sbe.layout import Template

@@ -106,3 +106,8 @@ def extended(buffer: bytes, size: int, chunks: Iterator[bytes]) -> bytes:
         parts.append(chunk)
         have += len(chunk)
     return b"".join(parts)
+
+
+def distance(start: int, end: int) -> int:
+    """How far sequence number `end` lies after `start`; negative if before."""
+    return ((end - start + 0x80000000) & WRAP) - 0x80000000

@@ -12,7 +12,7 @@ from ...protocol.kinds import UNKNOWN
 from ...protocol.timing import SECOND
 from ...sbe.layout import HEADER_SIZE
 from ..key_ids import KeyIds
-from ..message import Message
+from ..state.model import Message
 
 _LOGONS = ("negotiate", "establish")
 _LOGON_BLOCK_LENGTHS = (76, 132)

@@ -6,11 +6,10 @@ to those stretches. Acknowledgements are held within them, so that what is left 
 
 from collections.abc import Callable, Iterable, Iterator
 
-from ..capture.packet import ACK, FILE, FLAGS, FLOW, FRAME, LACKING, PAYLOAD, TIME, VLAN, Segment
-from ..message import Event, Message, Moment
-from ..state.link import Link
+from ..capture.packet import ACK, FILE, FLAGS, FLOW, FRAME, LACKING, PAYLOAD, TIME, VLAN, WRAP, Segment, distance
+from ..state.model import Event, Link, Message, Moment
 from ..state.tracker import Observer
-from ..stream.connection import ACKED, FIN, SYN, WRAP, Connection, Stream, distance
+from ..stream.connection import ACKED, FIN, SYN, Connection, Stream
 from ..stream.lookahead import first_byte
 from .blanking import Aliases, Blanking
 

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
-from ..message import Message, picks
-from ..state.session import Session
+from ..message import picks
+from ..state.model import Message, Session
 from ..state.tracker import Observer
 
 MAX_REMEMBERED = 100_000

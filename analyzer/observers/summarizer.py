@@ -7,9 +7,7 @@ from ...protocol.codes import CODE_FIELDS, UNLISTED
 from ...protocol.timing import SECOND
 from ...protocol.week import week_of
 from ..key_ids import KeyIds
-from ..message import Event, Message, Moment
-from ..state.link import Link
-from ..state.session import Session
+from ..state.model import Event, Link, Message, Moment, Session
 from ..state.tracker import Observer
 from ..summary import PERCENTILES, Milestone, SessionSummary
 
@@ -117,11 +115,11 @@ class Summarizer(Observer):
         return tally
 
     def after(self, message: Message) -> None:
-        tally, kind, flow = self._tally(message), message.shape.kind, message.link.flow
+        tally, kind, numbering = self._tally(message), message.shape.kind, message.link.numbering
         summary, order = tally.summary, message.order
         tally.count(message)
-        if flow and flow.uuid is not None:
-            _list_once(summary.uuids, flow.uuid)
+        if numbering and numbering.uuid is not None:
+            _list_once(summary.uuids, numbering.uuid)
         if kind == "order-ack":
             if order and order.sent_at is not None and not message["PossRetransFlag"]:
                 tally.time_acknowledgement(message.at - order.sent_at)

@@ -9,12 +9,10 @@ from collections import deque
 from ...protocol.timing import SECOND
 from ...protocol.values import BACKUP
 from ...protocol.week import week_of
-from ..message import Message
 from ..stream.connection import Connection
-from .footprint import Footprint, History
-from .link import Link, Settings
-from .session import Session
-from .traces import Trace, is_explained, may_go_on
+from .dependencies import Dependencies, History
+from .model import Link, Message, Session, Suspect, is_explained, may_go_on
+from .settings import Settings
 
 _CONNECTIONS_REMEMBERED = 64
 _FAILOVER_NS = 300 * SECOND
@@ -23,9 +21,9 @@ Identity = tuple[str, str]
 
 
 class Directory:
-    def __init__(self, settings: Settings, footprint: Footprint | None) -> None:
+    def __init__(self, settings: Settings, dependencies: Dependencies | None) -> None:
         self.settings = settings
-        self.footprint = footprint
+        self.dependencies = dependencies
         self.named: dict[Identity, dict[str, Session]] = {}
         self._nameless: dict[bytes, Session] = {}
         self._ports: dict[bytes, deque[Connection]] = {}
@@ -35,7 +33,7 @@ class Directory:
         """For each client address, its latest iLink 3 connections."""
         self._used: set[tuple[bytes, int]] = set()
 
-    def _segment(self, link: Link) -> str:
+    def _market_segment(self, link: Link) -> str:
         segments = self.settings.segments
         return segments.get(str(link.gateway)) or segments.get(link.gateway.address, link.gateway.address)
 
@@ -50,7 +48,7 @@ class Directory:
 
     def admit(self, link: Link) -> None:
         """A new connection is a nameless session until it logs on."""
-        link.session = Session(None, self._segment(link), link)
+        link.session = Session(None, self._market_segment(link), link)
         link.session.links.append(link)
         route = link.client_stream.route
         for key in link.client_stream.ports - self._ports.keys():
@@ -58,8 +56,8 @@ class Directory:
             self._ports[key] = deque((link.connection, *earlier), _CONNECTIONS_REMEMBERED)
         self._hosts.setdefault(link.client.address, deque(maxlen=_CONNECTIONS_REMEMBERED)).append(link)
         self._used.add((route, link.session.week))
-        if self.footprint:
-            self.footprint.offered.update(
+        if self.dependencies:
+            self.dependencies.offered.update(
                 (key, link.session.week) for key in (*link.client_stream.ports, link.client.address)
             )
         if not link.from_start:
@@ -67,57 +65,59 @@ class Directory:
 
     def identify(self, logon: Message) -> None:
         link, identity, uuid = logon.link, (logon["Session"] or "", logon["Firm"] or ""), logon["UUID"] or 0
-        week, segment, route = week_of(logon.at), self._segment(link), link.client_stream.route
+        week, segment, route = week_of(logon.at), self._market_segment(link), link.client_stream.route
         if link.session.identity != identity:
             segments = self.named.setdefault(identity, {})
             if segment not in segments:
                 earlier = self._nameless.pop(route, link.session)
-                resumed = uuid in earlier.flows and not earlier.live and earlier.week == week
-                moved_on = any(uuid in each.flows for each in segments.values())
+                resumed = uuid in earlier.numberings and not earlier.live and earlier.week == week
+                moved_on = any(uuid in each.numberings for each in segments.values())
                 heir = earlier if resumed and not earlier.identity and not moved_on else link.session
                 segments[segment] = Session(identity, segment, link) if heir.identity else heir
                 segments[segment].identity = identity
                 if not earlier.identity and earlier.week == week:
-                    segments[segment].nameless_uuids = set(earlier.flows)
+                    segments[segment].nameless_uuids = set(earlier.numberings)
             if link.session is not segments[segment]:
                 link.session.links.remove(link)
-                link.session, link.flow = segments[segment], None
+                link.session, link.numbering = segments[segment], None
                 link.session.links = [*(each for each in link.session.links if may_go_on(each)), link][-8:]
         session = link.session
         if logon.kind == "negotiate" and week > session.week:
             session.start_week(week, link)
         session.week = max(session.week, week)
-        if self.footprint:
-            self._record(self.footprint, logon, week, uuid)
+        if self.dependencies:
+            self._record(self.dependencies, logon, week, uuid)
 
-    def _record(self, footprint: Footprint, logon: Message, week: int, uuid: int) -> None:
+    def _record(self, dependencies: Dependencies, logon: Message, week: int, uuid: int) -> None:
         session, timestamp = logon.link.session, logon["RequestTimestamp"] or 0
         first = History(logon.kind == "negotiate", week, week, (uuid, uuid), (timestamp, timestamp))
-        footprint.sessions.setdefault((session.identity, session.segment), first).extend(week, uuid, timestamp)
-        footprint.offered.update((key, week) for key in (*logon.link.client_stream.ports, session.identity))
+        dependencies.sessions.setdefault((session.identity, session.market_segment), first).extend(
+            week, uuid, timestamp
+        )
+        dependencies.offered.update((key, week) for key in (*logon.link.client_stream.ports, session.identity))
 
     def leave(self, connection: Connection) -> None:
         """Records what a finished connection may have in common with the connections of other files."""
-        if self.footprint is None:
+        if self.dependencies is None:
             return
         week = week_of(connection.opened_at)
-        self.footprint.offered.update(stream.flow for stream in connection.streams)
+        self.dependencies.offered.update(stream.flow for stream in connection.streams)
         if connection.initiator is None:
-            self.footprint.sought.update(stream.flow for stream in connection.streams)
+            self.dependencies.sought.update(stream.flow for stream in connection.streams)
         if connection.initiator is None or not is_explained(connection):
-            self.footprint.sought.update((key, week) for stream in connection.streams for key in stream.ports)
+            self.dependencies.sought.update((key, week) for stream in connection.streams for key in stream.ports)
         if connection.link and (session := connection.link.session).leans_on_past and session.identity:
-            self.footprint.sessions[session.identity, session.segment].leans_on_past = True
+            self.dependencies.sessions[session.identity, session.market_segment].leans_on_past = True
 
     def _elsewhere(self, session: Session) -> list[Session]:
         """The same Session and Firm at other addresses, this week."""
-        if self.footprint:
-            self.footprint.sought.add((session.identity, session.week))
+        if self.dependencies:
+            self.dependencies.sought.add((session.identity, session.week))
         others = self.named.get(session.identity, {}).values() if session.identity else ()
         return [each for each in others if each is not session and each.week == session.week]
 
     def siblings(self, session: Session, uuid: int) -> list[Session]:
-        return [each for each in self._elsewhere(session) if uuid in each.flows]
+        return [each for each in self._elsewhere(session) if uuid in each.numberings]
 
     def has_missed(self, session: Session, uuid: int) -> bool:
         """Whether the capture has an earlier UUID of this session's, but nothing of this one."""
@@ -134,8 +134,8 @@ class Directory:
     def may_have_had_an_outage(self, refusal: Message) -> bool:
         """Whether any address of this Session and Firm can lately have gone down or quiet, as it does in a failover."""
         link, session = refusal.link, refusal.link.session
-        if self.footprint:
-            self.footprint.sought |= {(session.identity, session.week), (link.client.address, session.week)}
+        if self.dependencies:
+            self.dependencies.sought |= {(session.identity, session.week), (link.client.address, session.week)}
         neighbours = (each.session for each in self._hosts[link.client.address])
         if any(each.identity is None and each.week == session.week for each in neighbours):
             return True
@@ -153,15 +153,15 @@ class Directory:
             return True
         return not link.from_start and any(each.initiator for each in self._neighbours(link))
 
-    def traces_before(self, resumption: Message) -> list[Trace]:
+    def suspects_before(self, resumption: Message) -> list[Suspect]:
         link = resumption.link
         since = (each for each in self._neighbours(link) if each.opened_at > link.session.logged_on_at)
-        traces = (
-            Trace(each, resumption)
+        suspects = (
+            Suspect(each, resumption)
             for each in since
             if each is not link.connection and not _ran_beside(each, link.session)
         )
-        return [trace for trace in traces if trace.hides_traffic]
+        return [suspect for suspect in suspects if suspect.hides_traffic]
 
 
 def _ran_beside(connection: Connection, session: Session) -> bool:

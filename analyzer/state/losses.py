@@ -1,7 +1,7 @@
 """Where one side's messages are missing, whatever they could have changed becomes unknown."""
 
-from .link import Link, Phase
-from .numbering import flow_of, write_off
+from .model import Link, Phase
+from .sequencing import numbering_of, write_off
 
 
 def forget(link: Link, from_client: bool, serial: int) -> None:
@@ -11,7 +11,7 @@ def forget(link: Link, from_client: bool, serial: int) -> None:
     if link.phase is not Phase.TERMINATED or from_client:
         link.phase = Phase.UNKNOWN
     session.book.doubt()
-    session.request = session.protection = None
+    session.retransmit = session.protection = None
     session.doubted = session.has_lost_bytes = True
     write_off(session)
     if from_client:
@@ -19,10 +19,10 @@ def forget(link: Link, from_client: bool, serial: int) -> None:
     else:
         link.last_exchange, link.uuid_sure, link.backup = None, False, False
         link.logon_reply, session.gaps, session.last_uuid = link.logon, [], None
-    for flow in (*session.flows.values(), flow_of(link)):
-        flow.unapplied, flow.unused, flow.confirmed = None, False, 0
-        flow.allow_rewind(serial)
+    for numbering in (*session.numberings.values(), numbering_of(link)):
+        numbering.unapplied, numbering.unused, numbering.confirmed = None, False, 0
+        numbering.allow_rewind(serial)
         if from_client:
-            flow.client_next = None
+            numbering.client_next = None
         else:
-            flow.exchange_next = flow.received_from = None
+            numbering.exchange_next = numbering.received_from = None

@@ -131,7 +131,7 @@ class Book:
         if ifm is not None and self.fixed_ifm(order) is None:
             order.ifm, order.ifm_era = ifm, self.era
 
-    def _reported(self, message: Message) -> tuple[Order | None, bool]:
+    def reported(self, message: Message) -> tuple[Order | None, bool]:
         """The order that a report is about, and whether the report is live."""
         order_id, clordid, security, replayed = _REPORT[message.shape](message.raw)
         order = self.by_id.get(order_id)
@@ -157,16 +157,8 @@ class Book:
         message.order = order
         return order, not replayed
 
-    def acknowledged(self, message: Message) -> None:
-        order, live = self._reported(message)
-        if order and live:
-            order.era = self.era
-            flow = message.link.flow
-            if flow and order.serial > flow.doubted_serial:
-                flow.confirmed, flow.may_rewind = order.seq, False
-
     def replaced(self, message: Message) -> None:
-        order, live = self._reported(message)
+        order, live = self.reported(message)
         if order is None:
             return
         if order.ifm_era == self.era:
@@ -177,7 +169,7 @@ class Book:
             self.by_clordid[clordid] = order
 
     def amendment_refused(self, message: Message) -> None:
-        if order := self._reported(message)[0]:
+        if order := self.reported(message)[0]:
             self._refuse_amendment(order)
 
     def _refuse_amendment(self, order: Order) -> None:
@@ -187,13 +179,13 @@ class Book:
 
     def filled(self, message: Message) -> None:
         order_id, status = _FILL[message.shape](message.raw)
-        order = message.order = self.by_id.get(order_id) or self._reported(message)[0]
+        order = message.order = self.by_id.get(order_id) or self.reported(message)[0]
         if order and status == _FILLED:
             self._remove(order)
 
     def ended(self, message: Message) -> None:
         """A cancel, an elimination or a reject."""
-        order = message.order = self.by_id.get(_ID[message.shape](message.raw)[0]) or self._reported(message)[0]
+        order = message.order = self.by_id.get(_ID[message.shape](message.raw)[0]) or self.reported(message)[0]
         if order:
             self._remove(order)
 
@@ -247,7 +239,6 @@ BOOK_UPDATES: dict[str, Callable[[Book, Message], None]] = {
     "cancel": Book.amend,
     "order-status": Book.amend,
     "mass-action": lambda book, message: book.doubt(),
-    "order-ack": Book.acknowledged,
     "replace-ack": Book.replaced,
     "replace-reject": Book.amendment_refused,
     "cancel-reject": Book.amendment_refused,

@@ -3,7 +3,8 @@
 from collections.abc import Hashable
 from itertools import islice
 
-from ..message import Message, picks
+from ..message import picks
+from .model import Message
 from .orders import Order
 
 MAX_REQUESTS = 400_000

@@ -2,8 +2,9 @@
 
 from ...protocol.values import EXECUTING_FIRM
 from ...protocol.week import week_of
-from ..message import Message, picks
-from .footprint import Footprint
+from ..message import picks
+from .dependencies import Dependencies
+from .model import Message
 
 MAX_DEFINITIONS = 20_000
 PARTY_ID = picks("PartyDetailsListReqID")
@@ -22,8 +23,8 @@ def executing_firm(definition: Message) -> str | None:
 
 
 class Parties:
-    def __init__(self, footprint: Footprint | None) -> None:
-        self.footprint = footprint
+    def __init__(self, dependencies: Dependencies | None) -> None:
+        self.dependencies = dependencies
         self._registered: dict[tuple[tuple[str, int] | None, int], Message] = {}
 
     def _scope(self, message: Message) -> tuple[str, int] | None:
@@ -44,14 +45,14 @@ class Parties:
             if len(self._registered) >= MAX_DEFINITIONS:
                 self._registered = dict(list(self._registered.items())[MAX_DEFINITIONS // 2 :])
             self._registered[scope, party_id] = message
-            if self.footprint:
-                self.footprint.offered.add(("parties", scope))
+            if self.dependencies:
+                self.dependencies.offered.add(("parties", scope))
 
     def definitions_of(self, message: Message) -> list[Message | None]:
         """The definition behind each id of a client's message; None where it was made before the capture."""
         scope, ids = self._scope(message), party_ids(message)
-        if self.footprint and any(ids):
-            self.footprint.sought.add(("parties", scope))
+        if self.dependencies and any(ids):
+            self.dependencies.sought.add(("parties", scope))
         on_demand = message.definitions[-len(ids) :]
         return [
             self._registered.get((scope, party_id))

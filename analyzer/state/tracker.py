@@ -5,19 +5,18 @@ from collections.abc import Callable
 from ...protocol.kinds import PARTY_REQUESTS, UNKNOWN
 from ...protocol.timing import SECOND
 from ..capture.packet import FILE, TIME, Segment, place_of
-from ..message import Message, Moment
 from ..notes import Notes, Place
 from ..stream.connection import Connection, Stream
+from .dependencies import Dependencies
 from .directory import Directory
-from .footprint import Footprint
-from .link import Link, Phase, Settings
 from .logon import Logons
 from .losses import forget
-from .numbering import Numbering
+from .model import Link, Message, Moment, Phase, is_explained, may_go_on
 from .orders import MAX_ORDERS
 from .pairing import Pairing
 from .parties import Parties
-from .traces import is_explained, may_go_on
+from .sequencing import Sequencing
+from .settings import Settings
 from .updates import UPDATES
 
 _LOGON_REQUESTS = ("negotiate", "establish")
@@ -42,20 +41,20 @@ class Observer:
 
 
 class Tracker:
-    def __init__(self, observer: Observer, notes: Notes, settings: Settings, footprint: Footprint | None) -> None:
+    def __init__(self, observer: Observer, notes: Notes, settings: Settings, dependencies: Dependencies | None) -> None:
         self.observer = observer
         self._after = observer.after
         self.notes = notes
         self.settings = settings
         self.serial = 0
         self.moments = 0
-        self.directory = Directory(settings, footprint)
-        self.parties = Parties(footprint)
+        self.directory = Directory(settings, dependencies)
+        self.parties = Parties(dependencies)
         self.pairing = Pairing() if settings.pair_replies else None
         self.opened = self.directory.opened
         self._announced: list[Moment] = []
-        self.numbering = numbering = Numbering(self._announced.append)
-        self.logons = logons = Logons(self.directory, numbering, self._skipped)
+        self.sequencing = sequencing = Sequencing(self._announced.append)
+        self.logons = logons = Logons(self.directory, sequencing, self._skipped)
         self._session_layer: dict[str, Callable[[Message], None]] = {
             "negotiate": logons.request,
             "establish": logons.request,
@@ -65,10 +64,10 @@ class Tracker:
             "establishment-reject": logons.refused,
             "terminate": logons.terminate,
             "sequence": self._sequence,
-            "not-applied": numbering.not_applied,
-            "retransmit-request": numbering.request,
-            "retransmission": numbering.retransmission,
-            "retransmit-reject": numbering.retransmit_reject,
+            "not-applied": sequencing.not_applied,
+            "retransmit-request": sequencing.request,
+            "retransmission": sequencing.retransmission,
+            "retransmit-reject": sequencing.retransmit_reject,
         }
 
     @property
@@ -83,15 +82,15 @@ class Tracker:
     def message(self, message: Message) -> None:
         """This runs for every message. One that has the expected number, in a calm session, takes the short way."""
         link, shape = message.link, message.shape
-        flow = link.flow
+        numbering = link.numbering
         self.serial = message.serial = self.serial + 1
         if not shape.business or shape.from_client is not message.from_client:
             self._unusual(message)
         elif message.from_client:
             (number,) = shape.sequence_number(message.raw)
             message.seq = number
-            if flow and number == flow.client_next and message.at < link.calm_until and not message.error:
-                flow.client_next, link.last_client = number + 1, message
+            if numbering and number == numbering.client_next and message.at < link.calm_until and not message.error:
+                numbering.client_next, link.last_client = number + 1, message
             else:
                 self._unusual(message)
             link.session.recent.append(message)
@@ -105,11 +104,11 @@ class Tracker:
             link.definitions_sure = True
             return
         else:
-            number, uuid, replayed = shape.numbering(message.raw)
+            number, uuid, replayed = shape.sequence_fields(message.raw)
             message.seq = number
             calm = message.at < link.calm_until and not replayed and not message.error
-            if calm and flow and number == flow.exchange_next and uuid == flow.uuid:
-                flow.exchange_next, link.last_exchange = number + 1, message
+            if calm and numbering and number == numbering.exchange_next and uuid == numbering.uuid:
+                numbering.exchange_next, link.last_exchange = number + 1, message
             else:
                 self._unusual(message)
             if not message.repeat and (update := UPDATES.get(shape.kind)):
@@ -163,10 +162,10 @@ class Tracker:
         elif message.from_client:
             self._client_business(message)
         else:
-            _, uuid, replayed = shape.numbering(message.raw)
+            _, uuid, replayed = shape.sequence_fields(message.raw)
             if not link.uuid_sure and not replayed and uuid:
                 self.logons.learn_uuid(link, uuid)
-            self.numbering.exchange_business(message, uuid or 0, replayed)
+            self.sequencing.exchange_business(message, uuid or 0, replayed)
         warning = message if message["KeepAliveIntervalLapsed"] == 1 else None
         if message.from_client:
             link.last_client, link.exchange_warning, link.client_warning = message, None, link.client_warning or warning
@@ -178,24 +177,24 @@ class Tracker:
     def _client_business(self, message: Message) -> None:
         link = message.link
         if link.phase is Phase.ESTABLISHED and not link.backup:
-            self.numbering.client_business(message)
-        elif link.flow and not link.backup and message.seq == link.flow.client_next is not None:
-            link.flow.client_next += 1  # The exchange may or may not count it.
-            link.flow.allow_rewind(message.serial)
-        elif flow := link.flow and link.session.flows.get(link.flow.uuid or 0):
-            flow.client_next = None
+            self.sequencing.client_business(message)
+        elif link.numbering and not link.backup and message.seq == link.numbering.client_next is not None:
+            link.numbering.client_next += 1  # The exchange may or may not count it.
+            link.numbering.allow_rewind(message.serial)
+        elif numbering := link.numbering and link.session.numberings.get(link.numbering.uuid or 0):
+            numbering.client_next = None
 
     def _sequence(self, message: Message) -> None:
         link = message.link
         if link.guessed or link.phase is not Phase.ESTABLISHED:
             return
         if message.from_client:
-            self.numbering.client_sequence(message)
+            self.sequencing.client_sequence(message)
             return
         if not link.uuid_sure and message["UUID"]:
             self.logons.learn_uuid(link, message["UUID"])
         self.logons.exchange_sequence(message)
-        self.numbering.exchange_sequence(message)
+        self.sequencing.exchange_sequence(message)
 
     def _watch_silence(self, message: Message, last: Message) -> None:
         link = message.link
@@ -246,14 +245,14 @@ class Tracker:
             link.session.disconnected_at = moment.at
         if link.established and (ending is None or not ending.from_client or ending["ErrorCodes"]):
             link.session.broke_off_at = moment.at
-        if link.flow and link.phase is not Phase.TERMINATED:
+        if link.numbering and link.phase is not Phase.TERMINATED:
             # Either side may not have read the other's last messages.
-            link.flow.allow_rewind(moment.serial)
-            link.flow.received_from = link.flow.exchange_next
+            link.numbering.allow_rewind(moment.serial)
+            link.numbering.received_from = link.numbering.exchange_next
         if link.session.identity is None:
             link.session.recent.clear()
-        if link.session.request and link.session.request.message.link is link:
-            link.session.request = None
+        if link.session.retransmit and link.session.retransmit.message.link is link:
+            link.session.retransmit = None
 
     def dropped(self, link: Link) -> None:
         last, logon = link.last_exchange, link.logon
@@ -299,18 +298,18 @@ class Tracker:
 
 
 def _calm_until(link: Link) -> int:
-    flow, session = link.flow, link.session
+    numbering, session = link.numbering, link.session
     if (
         link.phase is not Phase.ESTABLISHED
         or link.closed
         or link.backup
-        or not (link.uuid_sure and link.last_client and link.last_exchange and flow)
+        or not (link.uuid_sure and link.last_client and link.last_exchange and numbering)
         or link.exchange_warning
         or link.client_warning
         or link.silence
-        or flow.unapplied
-        or (flow.client_next or 0) < flow.high_water
-        or session.request
+        or numbering.unapplied
+        or (numbering.client_next or 0) < numbering.high_water
+        or session.retransmit
         or any(gap.owed for gap in session.gaps)
     ):
         return 0

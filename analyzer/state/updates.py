@@ -2,18 +2,27 @@
 
 from collections.abc import Callable
 
-from ..message import Message
+from .model import Message
 from .orders import BOOK_UPDATES, Book
 from .pairing import rejected_by
 
 _PROTECTION = "F"
 
 
+def _order_ack(book: Book, message: Message) -> None:
+    order, live = book.reported(message)
+    if order and live:
+        order.era = book.era
+        numbering = message.link.numbering
+        if numbering and order.serial > numbering.doubted_serial:
+            numbering.confirmed, numbering.may_rewind = order.seq, False
+
+
 def _business_reject(book: Book, message: Message) -> None:
     link = message.link
     link.definitions_sure, message.request = False, rejected_by(message)
-    if link.flow and message["RefSeqNum"] is None:  # The exchange did not count the message.
-        link.flow.allow_rewind(message.serial)
+    if link.numbering and message["RefSeqNum"] is None:  # The exchange did not count the message.
+        link.numbering.allow_rewind(message.serial)
     book.business_rejected(message)
 
 
@@ -32,7 +41,9 @@ def _party_definition(book: Book, message: Message) -> None:
     message.link.parties.define(message)
 
 
-UPDATES: dict[str, Callable[[Book, Message], None]] = BOOK_UPDATES | {
+UPDATES: dict[str, Callable[[Book, Message], None]] = {
+    **BOOK_UPDATES,
+    "order-ack": _order_ack,
     "party-definition": _party_definition,
     "party-definition-ack": _party_definition,
     "business-reject": _business_reject,

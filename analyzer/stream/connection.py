@@ -5,14 +5,9 @@ from typing import Any, NamedTuple
 
 from ..capture.packet import ACKED, FIN, LACKING, PAYLOAD, RST, SYN, TIME, WRAP, Segment, reverse, source_address
 
-__all__ = ["ACKED", "FIN", "RST", "SYN", "WRAP", "Connection", "Endpoint", "Stream", "distance", "reverse"]
+__all__ = ["ACKED", "FIN", "RST", "SYN", "WRAP", "Connection", "Endpoint", "Stream", "reverse"]
 
 _NOTHING_KEPT: deque[Segment] = deque(maxlen=0)
-
-
-def distance(start: int, end: int) -> int:
-    """How far sequence number `end` lies after `start`; negative if before."""
-    return ((end - start + 0x80000000) & WRAP) - 0x80000000
 
 
 class Endpoint(NamedTuple):

@@ -3,7 +3,7 @@
 import struct
 from collections import Counter, deque
 from itertools import islice
-from typing import TYPE_CHECKING
+from typing import Any, Protocol
 
 from ...protocol.kinds import UNKNOWN
 from ...sbe.catalog import Catalog
@@ -16,10 +16,6 @@ from .connection import RST, Connection, Stream
 from .lookahead import Lookahead
 from .misframing import FRAMING_SIZE, OPENING_SIZE, Misframed, misframed
 
-if TYPE_CHECKING:
-    from ..state.link import Link
-    from ..state.tracker import Tracker
-
 _MARK = struct.pack("<H", ENCODING_TYPE)
 _LENGTH_AND_KEY = struct.Struct("<H10s")
 _KEY = struct.Struct("<5H")
@@ -28,6 +24,28 @@ _PLAUSIBLE_VERSIONS = range(100)
 _COPIES_COMPARED = 16
 _SEGMENTS_PEEKED = 256
 _OTHER_PROTOCOLS = {b"8=FIX": "iLink 2 or other tag=value FIX", b"\x16\x03": "TLS", b"\x17\x03": "TLS"}
+
+
+class Receiver(Protocol):
+    """The stage after framing. Each `link` is its own record of a connection, which the framer hands back to it."""
+
+    def link(self, client: Stream, guessed: bool) -> Any: ...
+
+    def message(self, message: Any) -> None: ...
+
+    def hole(self, link: Any, from_client: bool, size: int, segment: Segment, snapped: bool) -> None: ...
+
+    def junk(self, link: Any, from_client: bool, segment: Segment, detail: str) -> None: ...
+
+    def cut_short(self, link: Any, from_client: bool) -> None: ...
+
+    def disconnect(self, link: Any, from_client: bool, segment: Segment, reset: bool) -> None: ...
+
+    def dropped(self, link: Any) -> None: ...
+
+    def stray(self, connection: Connection, lost: tuple[Segment, bool] | None) -> None: ...
+
+    def opened(self, connection: Connection) -> None: ...
 
 
 class Side:
@@ -55,16 +73,16 @@ def _side(stream: Stream) -> Side:
 
 
 class Framer:
-    def __init__(self, catalog: Catalog, ahead: Lookahead, tracker: "Tracker", notes: Notes) -> None:
+    def __init__(self, catalog: Catalog, ahead: Lookahead, receiver: Receiver, notes: Notes) -> None:
         self.catalog = catalog
         self.ahead = ahead
-        self.tracker = tracker
+        self.receiver = receiver
         self.notes = notes
         self.shapes: Lazy[bytes, Shape | None] = Lazy(self._shape)
         self.others: Counter[str] = Counter()
         """Connections that are not iLink 3, by what they look like."""
         self.versions: set[int] = set()
-        self.opened = tracker.opened
+        self.opened = receiver.opened
 
     def _shape(self, key: bytes) -> Shape | None:
         encoding, block_length, template_id, schema_id, version = _KEY.unpack(key)
@@ -129,7 +147,7 @@ class Framer:
                 self._inspect(message, side)
             else:
                 side.after_fault = False
-            self.tracker.message(message)
+            self.receiver.message(message)
             start = end
         if start < len(payload):
             side.buffer, side.latest = payload[start:], completing if start < carried else segment
@@ -143,11 +161,11 @@ class Framer:
         size, length = len(message.raw), int.from_bytes(message.raw[:2], "little")
         error = f"its length is {length}, but the next frame begins after {size} bytes"
         if size < HEADER_SIZE:
-            self.tracker.junk(message.link, True, message.segment, error)
+            self.receiver.junk(message.link, True, message.segment, error)
         else:
             self._flawed(message, side, error)
 
-    def _misframed(self, stream: Stream, logon: Misframed, data: bytes, segment: Segment, at: int) -> "Link":
+    def _misframed(self, stream: Stream, logon: Misframed, data: bytes, segment: Segment, at: int) -> Any:
         shape = self.shapes[logon.key]
         assert shape
         link = self._recognise(stream, shape, b"")
@@ -161,7 +179,7 @@ class Framer:
     def _flawed(self, message: Message, side: Side, error: str) -> None:
         self._inspect(message, side)
         message.error, message.surplus, side.after_fault = error, 0, True
-        self.tracker.message(message)
+        self.receiver.message(message)
 
     def _inspect(self, message: Message, side: Side) -> None:
         shape, raw = message.shape, message.raw
@@ -207,11 +225,11 @@ class Framer:
         else:
             detail = f"the schema id is {schema_id}" if length >= HEADER_SIZE else f"the frame length is {length}"
         if link := stream.connection.link:
-            self.tracker.junk(link, side.from_client, segment, "" if side.after_fault else detail)
+            self.receiver.junk(link, side.from_client, segment, "" if side.after_fault else detail)
         else:
             side.junk = side.junk or (segment, detail)
 
-    def _recognise(self, stream: Stream, shape: Shape, rest: bytes) -> "Link":
+    def _recognise(self, stream: Stream, shape: Shape, rest: bytes) -> Any:
         connection, guessed = stream.connection, False
         is_client = shape.from_client
         if connection.initiator and is_client is not (stream is connection.initiator):
@@ -225,16 +243,16 @@ class Framer:
             is_client = stream.source.port > stream.peer.source.port if guessed else stream is connection.initiator
         client = stream if is_client else stream.peer
         if connection.link:
-            self.tracker.dropped(connection.link)
-        link = connection.link = self.tracker.link(client, guessed)
+            self.receiver.dropped(connection.link)
+        link = connection.link = self.receiver.link(client, guessed)
         for each in (client, client.peer):
             side = _side(each)
             side.from_client = each is client
             each.recent = deque(maxlen=_COPIES_COMPARED)
             if side.lost:
-                self.tracker.hole(link, side.from_client, 0, *side.lost)
+                self.receiver.hole(link, side.from_client, 0, *side.lost)
             if side.junk:
-                self.tracker.junk(link, side.from_client, *side.junk)
+                self.receiver.junk(link, side.from_client, *side.junk)
             side.lost = side.junk = None
         return link
 
@@ -257,13 +275,13 @@ class Framer:
             self.others["iLink 3 cut short by the snap length"] = 1
         side.buffer, side.in_step = b"", False
         if link := stream.connection.link:
-            self.tracker.hole(link, side.from_client, size, segment, snapped)
+            self.receiver.hole(link, side.from_client, size, segment, snapped)
         else:
             side.lost = side.lost or (segment, snapped)
 
     def closed(self, stream: Stream, segment: Segment) -> None:
         if link := stream.connection.link:
-            self.tracker.disconnect(link, stream.framing.from_client, segment, bool(segment[FLAGS] & RST))
+            self.receiver.disconnect(link, stream.framing.from_client, segment, bool(segment[FLAGS] & RST))
 
     def dropped(self, connection: Connection) -> None:
         if connection.link is None:
@@ -274,8 +292,8 @@ class Framer:
             if side.buffer and side.in_step and side.latest:
                 detail = f"the {'client' if side.from_client else 'exchange'}'s last message is cut off"
                 self.notes.add("cut-off-message", connection.link.label, detail, place_of(side.latest))
-                self.tracker.cut_short(connection.link, side.from_client)
-        self.tracker.dropped(connection.link)
+                self.receiver.cut_short(connection.link, side.from_client)
+        self.receiver.dropped(connection.link)
 
     def _count_other(self, connection: Connection) -> None:
         sides = [stream.framing for stream in connection.streams if stream.framing]
@@ -283,4 +301,4 @@ class Framer:
         samples += [stream.last[PAYLOAD] for stream in connection.streams if stream.last]
         names = (name for head, name in _OTHER_PROTOCOLS.items() if any(data.startswith(head) for data in samples))
         self.others[next(names, "other TCP")] += 1
-        self.tracker.stray(connection, next((side.lost for side in sides if side.lost), None))
+        self.receiver.stray(connection, next((side.lost for side in sides if side.lost), None))

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 from ...protocol.timing import SECOND
 from ..capture.live import LiveSegments
-from ..capture.packet import FLAGS, FLOW, PAYLOAD, SEQ, TIME, Segment, first_byte, span
-from .connection import RST, SYN, WRAP, Stream, distance
+from ..capture.packet import FLAGS, FLOW, PAYLOAD, SEQ, TIME, WRAP, Segment, distance, first_byte, span
+from .connection import RST, SYN, Stream
 
 __all__ = ["MAX_SKEW_NS", "Lookahead", "first_byte", "span"]
 

@@ -1,7 +1,7 @@
 """Which connection a segment belongs to when ports are reused, and where a connection's streams start."""
 
-from ..capture.packet import ACK, FLAGS, LACKING, PAYLOAD, SEQ, TIME, Segment
-from .connection import ACKED, RST, SYN, WRAP, Stream, distance
+from ..capture.packet import ACK, FLAGS, LACKING, PAYLOAD, SEQ, TIME, WRAP, Segment, distance
+from .connection import ACKED, RST, SYN, Stream
 from .lookahead import MAX_SKEW_NS, Lookahead, first_byte
 
 MAX_HOLE = 64 << 20

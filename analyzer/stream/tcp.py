@@ -11,9 +11,9 @@ from collections.abc import Iterator
 from typing import Protocol
 
 from ...protocol.timing import SECOND
-from ..capture.packet import ACK, FILE, FLAGS, FLOW, LACKING, PAYLOAD, TIME, VLAN, Segment, place_of
+from ..capture.packet import ACK, FILE, FLAGS, FLOW, LACKING, PAYLOAD, TIME, VLAN, WRAP, Segment, distance, place_of
 from ..notes import Notes
-from .connection import ACKED, FIN, RST, SYN, WRAP, Connection, Stream, distance
+from .connection import ACKED, FIN, RST, SYN, Connection, Stream
 from .lookahead import MAX_SKEW_NS, Lookahead, first_byte, span
 from .placing import HEAD_BYTES, MAX_HOLE, NEARBY, acknowledged, is_another_connection, is_straggler, place
 

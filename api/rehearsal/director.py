@@ -9,8 +9,8 @@ from functools import partial
 from typing import NamedTuple
 
 from ...analyzer.key_ids import KeyIds
-from ...analyzer.message import Event as WireEvent
-from ...analyzer.message import Message, Moment
+from ...analyzer.state.model import Event as WireEvent
+from ...analyzer.state.model import Message, Moment
 from ...analyzer.state.tracker import Observer
 from ...reports.words.wording import VERDICT_WORDS
 from ...rules.masking import without_key_ids

@@ -50,7 +50,7 @@ class Stage:
     def recording(self, packets: int | None = None) -> Recording:
         request = Request(self.recorder.path, None, None, None, None, self.against.profile)
         if not self.is_kept:
-            request.job.files[0].path = _NOT_KEPT
+            request.task.files[0].path = _NOT_KEPT
         return Recording(self.against, request, packets)
 
     def perform(self, work: Callable[[], Coroutine[Any, Any, None]], on_signal: Callable[[int], None] | None) -> None:

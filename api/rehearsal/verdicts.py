@@ -21,7 +21,7 @@ from ...rules.profile import FORMATS
 from ...rules.result import Result, TestResult, TestVerdict
 from ...sbe.inputs import InputError
 from ..certification import Certification, Judgement
-from ..run import Job, Pass, Progress, Request
+from ..run import Progress, ReadResult, ReadTask, Request
 from .marks import Event, Mark, mark_in, marks_of
 
 CANNOT_PLAY = 127
@@ -116,7 +116,7 @@ class Recording:
     """A recording as far as its first `packets`, or else all of it."""
 
     def __init__(self, against: Certification, request: Request, packets: int | None = None) -> None:
-        self.request, (self.file,), self._count = request, request.job.files, packets
+        self.request, (self.file,), self._count = request, request.task.files, packets
         self.marks = list(marks_of(self.file, packets))
         self.against, suite = copy(against), self.marks[0].text
         if suite not in SUITE_NAMES or against.profile.suite not in (None, suite):
@@ -127,7 +127,7 @@ class Recording:
     def _packets(self) -> Iterator[Packet]:
         return islice(Sources([], self.request.notes).read(self.file), self._count)
 
-    def _job(self, packets: Iterable[Packet]) -> Job:
+    def _task(self, packets: Iterable[Packet]) -> ReadTask:
         traffic = replace(self.file, opened=filterfalse(mark_in, packets))
         return replace(self.request.with_pairing(), files=[traffic], profile=self.against.profile)
 
@@ -148,8 +148,8 @@ class Recording:
         for number, packets in groupby(self._packets(), lambda packet: bisect_right(starts, packet[FRAME])):
             if number and wanted(run := runs[number - 1]):
                 id, format = run.opening.subject
-                certifier, job = against.certifier([self._test(id)], [id], format), self._job(packets)
-                judged = against.judge(self.request, job, certifier, summaries=summaries, progress=progress)
+                certifier, task = against.certifier([self._test(id)], [id], format), self._task(packets)
+                judged = against.judge(self.request, task, certifier, summaries=summaries, progress=progress)
                 yield run.opening, judged._replace(tests=[_as_it_ended(judged, run)])
 
     def last_run(self) -> TestResult:
@@ -187,8 +187,8 @@ class Recording:
         latest = {run.opening.subject[0]: run for run in starts}
         named = {*against.named} - {id for id, _ in self._subjects(Event.QUEUED)} | latest.keys()
         certifier = against.certifier(list(self.tests.values()), named)
-        job = self._job(self._packets())
-        judged = against.judge(self.request, job, certifier, *others, summaries=summaries, progress=progress)
+        task = self._task(self._packets())
+        judged = against.judge(self.request, task, certifier, *others, summaries=summaries, progress=progress)
         tests = []
         for test in judged.tests:
             if run := latest.get(test.id):
@@ -200,10 +200,10 @@ class Recording:
 
     def attempt(self, test: Test, format: str, since: int, progress: Progress | None = None) -> TestResult:
         """How far the test has come since it was last started, whatever earlier attempts achieved."""
-        job = self._job(self._packets())
-        job = replace(job, settings=replace(job.settings, selection=replace(job.settings.selection, since=since)))
+        task = self._task(self._packets())
+        task = replace(task, settings=replace(task.settings, selection=replace(task.settings.selection, since=since)))
         certifier = self.against.certifier([test], [test.id], format)
-        judged = self.against.judge(self.request, job, certifier, progress=progress)
+        judged = self.against.judge(self.request, task, certifier, progress=progress)
         return _unfinished(self._only_test(judged), _UNDER_WAY)
 
     def _counted(self, test: TestResult, was_begun: bool) -> TestResult:
@@ -212,7 +212,7 @@ class Recording:
             test, required=bool(is_tried and self.against.calls_for(self.tests[test.id]) and not test.waiver)
         )
 
-    def _whole(self, passes: list[Pass]) -> Pass:
+    def _whole(self, passes: list[ReadResult]) -> ReadResult:
         return replace(self.request.joined(passes), files=[self.file])
 
     def result(self, *others: Observer, summaries: bool = False, progress: Progress | None = None) -> Result:

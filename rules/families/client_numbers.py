@@ -1,13 +1,12 @@
 """The client's sequence numbers, and its answer to NotApplied."""
 
-from ...analyzer.message import Event, Message
-from ...analyzer.state.flow import Flow, Unapplied
-from ...analyzer.state.link import Phase
 from ...analyzer.state.logon import pending_establish
-from ...analyzer.state.numbering import client_number, is_standby_heartbeat
+from ...analyzer.state.model import Event, Message, Numbering, Phase, Unapplied
+from ...analyzer.state.sequencing import client_number, is_standby_heartbeat
 from ...protocol.values import BACKUP
+from ..family import Family, client_business
 from ..judge import Judge
-from ..rule import ERROR, WARNING, Family, client_business, seconds
+from ..rule import ERROR, WARNING, seconds
 
 family = Family("Client's numbers")
 
@@ -50,41 +49,43 @@ GAP_FILL_INVALID = family.rule(
 )
 
 
-def _is_too_low(flow: Flow, number: int) -> bool:
-    excused = number > flow.confirmed and (flow.may_rewind or flow.unapplied is not None)
-    return flow.client_next is not None and number < flow.client_next and not excused
+def _is_too_low(numbering: Numbering, number: int) -> bool:
+    excused = number > numbering.confirmed and (numbering.may_rewind or numbering.unapplied is not None)
+    return numbering.client_next is not None and number < numbering.client_next and not excused
 
 
 @family.before(client_business, "sequence")
 def _numbering(judge: Judge, message: Message) -> None:
-    link, flow, number = message.link, message.link.flow, client_number(message)
-    if not message.from_client or link.phase is not Phase.ESTABLISHED or not flow or number is None:
+    link, numbering, number = message.link, message.link.numbering, client_number(message)
+    if not message.from_client or link.phase is not Phase.ESTABLISHED or not numbering or number is None:
         return
-    expected, name = flow.client_next, "SeqNum" if message.shape.business else "NextSeqNo"
+    expected, name = numbering.client_next, "SeqNum" if message.shape.business else "NextSeqNo"
     if expected is None or number == expected or is_standby_heartbeat(message) or not (number or link.established):
         return
-    if flow.unapplied:
-        _answer_to_not_applied(judge, message, flow.unapplied, flow, number)
-    elif _is_too_low(flow, number):
+    if numbering.unapplied:
+        _answer_to_not_applied(judge, message, numbering.unapplied, numbering, number)
+    elif _is_too_low(numbering, number):
         judge.report(SEQUENCE_TOO_LOW, message, f"{name} {expected}", f"{name} {number}", link.last_client)
-    elif expected == 1 and any(other.client_next == number for other in link.session.flows.values()):
+    elif expected == 1 and any(other.client_next == number for other in link.session.numberings.values()):
         judge.report(SEQUENCE_NOT_RESET, message, f"{name} 1", f"{name} {number}, carrying on from the UUID before")
-    elif number > max(expected, flow.high_water) and link.last_client:
+    elif number > max(expected, numbering.high_water) and link.last_client:
         judge.report(SEQUENCE_SKIPPED, message, f"{name} {expected}", f"{name} {number}")
 
 
-def _answer_to_not_applied(judge: Judge, message: Message, unapplied: Unapplied, flow: Flow, number: int) -> None:
-    notice, first, fill, expected = unapplied.notice, unapplied.first, unapplied.gap_fill, flow.client_next or 0
-    if number < first and not flow.may_rewind:
+def _answer_to_not_applied(
+    judge: Judge, message: Message, unapplied: Unapplied, numbering: Numbering, number: int
+) -> None:
+    notice, first, fill, expected = unapplied.notice, unapplied.first, unapplied.gap_fill, numbering.client_next or 0
+    if number < first and not numbering.may_rewind:
         rule, name = (SEQUENCE_TOO_LOW, "SeqNum") if message.shape.business else (GAP_FILL_INVALID, "NextSeqNo")
         judge.report(rule, message, f"{name} {first} or above, after NotApplied", f"{name} {number}", notice)
     elif not message.shape.business or not unapplied.answered:
         return
-    elif number > expected and (fill is None or expected >= flow.high_water):
+    elif number > expected and (fill is None or expected >= numbering.high_water):
         judge.report(SEQUENCE_SKIPPED, message, f"SeqNum {expected}", f"SeqNum {number}", notice)
-    elif fill and (announced := fill["NextSeqNo"]) >= first and not flow.may_rewind:
+    elif fill and (announced := fill["NextSeqNo"]) >= first and not numbering.may_rewind:
         # A heartbeat that crossed the NotApplied looks like a gap fill, and a resend may rightly follow it.
-        if number == first and announced >= flow.high_water and message.link.crossed(fill, notice):
+        if number == first and announced >= numbering.high_water and message.link.crossed(fill, notice):
             return
         next_used = f"NextSeqNo {number}, the number used next"
         judge.report(GAP_FILL_INVALID, fill, next_used, f"NextSeqNo {announced}", notice, message)
@@ -93,9 +94,9 @@ def _answer_to_not_applied(judge: Judge, message: Message, unapplied: Unapplied,
 @family.before("establish")
 def _starts_at_one(judge: Judge, message: Message) -> None:
     link, number = message.link, message["NextSeqNo"]
-    flow = link.session.flows.get(message["UUID"])
+    numbering = link.session.numberings.get(message["UUID"])
     stands_by = not number and link.logon_reply is not None and link.logon_reply["FaultToleranceIndicator"] == BACKUP
-    if flow and flow.unused and number != 1 and link.negotiated == flow.uuid and not stands_by:
+    if numbering and numbering.unused and number != 1 and link.negotiated == numbering.uuid and not stands_by:
         judge.report(SEQUENCE_NOT_RESET, message, "NextSeqNo 1 for a new UUID", f"NextSeqNo {number}")
 
 
@@ -106,12 +107,19 @@ def _resumes_in_step(judge: Judge, answer: Message) -> None:
     establish = pending_establish(link)
     if answer.from_client or not establish or establish.error or answer["FaultToleranceIndicator"] == BACKUP:
         return
-    flow, number = link.session.flows.get(establish["UUID"]), establish["NextSeqNo"]
+    numbering, number = link.session.numberings.get(establish["UUID"]), establish["NextSeqNo"]
     if not number and answer["FaultToleranceIndicator"] is None:
         return  # It may have been meant as a standby.
     last_error = judge.memory(link).last_error
-    if flow and not flow.unused and _is_too_low(flow, number) and not (last_error and establish in last_error.events):
-        judge.report(SEQUENCE_TOO_LOW, establish, f"NextSeqNo {flow.client_next}", f"NextSeqNo {number} in Establish")
+    if (
+        numbering
+        and not numbering.unused
+        and _is_too_low(numbering, number)
+        and not (last_error and establish in last_error.events)
+    ):
+        judge.report(
+            SEQUENCE_TOO_LOW, establish, f"NextSeqNo {numbering.client_next}", f"NextSeqNo {number} in Establish"
+        )
 
 
 @family.before("not-applied")
@@ -152,7 +160,7 @@ def has_had_its_chance(since: Message, now: Event, not_before: int = 0) -> bool:
 @family.timer
 def _ignored(judge: Judge, now: Event) -> None:
     link = now.link
-    unapplied = link.flow.unapplied if link.flow else None
+    unapplied = link.numbering.unapplied if link.numbering else None
     if not unapplied or unapplied.answered or unapplied.overdue or not has_had_its_chance(unapplied.notice, now):
         return
     heard_since = link.last_client is not None and link.last_client.serial > unapplied.notice.serial

@@ -1,11 +1,12 @@
 """Business rejects, order rejects and rate limits."""
 
 from ...analyzer.capture.packet import FILE
-from ...analyzer.message import Message
+from ...analyzer.state.model import Message
 from ...protocol.codes import BUSINESS_REJECTS, CODE_FIELDS, ORDER_REJECT_FIELDS, ORDER_REJECTS, UNLISTED, Cause
 from ...protocol.timing import SECOND
+from ..family import Family, client_business
 from ..judge import Judge
-from ..rule import ERROR, WARNING, Family, client_business
+from ..rule import ERROR, WARNING
 from .logon import code_in_words
 from .remedies import advice_for
 

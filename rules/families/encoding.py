@@ -4,13 +4,15 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from ...analyzer.message import Message, Moment, Shape
+from ...analyzer.message import Shape
+from ...analyzer.state.model import Message, Moment
 from ...protocol.kinds import UNKNOWN
 from ...sbe.catalog import Catalog
 from ...sbe.decoder import Lazy
 from ...sbe.layout import HEADER_SIZE, Field
+from ..family import Family, client_business, has_field, sent_by_client
 from ..judge import Judge
-from ..rule import ERROR, WARNING, Family, client_business, has_field, sent_by_client
+from ..rule import ERROR, WARNING
 from .orders import lacks_clordid
 
 family = Family("Encoding")

@@ -1,13 +1,13 @@
 """The exchange's sequence numbers, and the client's recovery of gaps in them."""
 
-from ...analyzer.message import Event, Message
-from ...analyzer.state.link import Phase
-from ...analyzer.state.numbering import asked_for, is_received, is_stalled, latest_number
+from ...analyzer.state.model import Event, Message, Phase
 from ...analyzer.state.ranges import Ranges, in_words, overlap
+from ...analyzer.state.sequencing import asked_for, is_received, is_stalled, latest_number
 from ...protocol.codes import RETRANSMIT_REJECTS, UNLISTED
 from ...protocol.limits import MAX_RETRANSMIT
+from ..family import Family
 from ..judge import Judge
-from ..rule import ERROR, WARNING, Family, seconds
+from ..rule import ERROR, WARNING, seconds
 from .client_numbers import has_had_its_chance
 from .logon import code_in_words
 from .remedies import advice_for
@@ -32,19 +32,19 @@ GAP_NOT_RECOVERED = family.rule(
 @family.timer
 def _unrecovered(judge: Judge, now: Event) -> None:
     session = now.link.session
-    if not session.gaps or session.request or now.kind == "retransmit-request":
+    if not session.gaps or session.retransmit or now.kind == "retransmit-request":
         return
     for gap in session.gaps:
         if not gap.owed or gap.may_await_a_replay(now) or not has_had_its_chance(gap.shown_by, now, session.replay_at):
             continue
-        stream = "" if gap.flow is now.link.flow else f" of UUID {gap.flow.uuid}"
+        stream = "" if gap.numbering is now.link.numbering else f" of UUID {gap.numbering.uuid}"
         expected, gap.owed = f"a RetransmitRequest for {gap.owed}{stream}", Ranges()
         actual = f"none in {seconds(now.at - gap.shown_by.at)}"
         if gap.is_sure:
             if gap.shown_by.kind == "establishment-ack" or gap.shown_by is gap.shown_by.link.promotion:
                 actual += ", and no trace of an earlier connection that could have sent one"
             judge.report(GAP_NOT_RECOVERED, gap.shown_by, expected, actual, now)
-        elif gap.flow.uuid != 0:
+        elif gap.numbering.uuid != 0:
             now.link.unjudged_gap = now.link.unjudged_gap or gap.shown_by
         else:
             session.leans_on_past = True
@@ -98,8 +98,8 @@ RETRANSMIT_REDUNDANT = family.rule(
 @family.before("retransmit-request")
 def _request(judge: Judge, message: Message) -> None:
     link, session = message.link, message.link.session
-    flow, numbers = asked_for(message)
-    latest, asked = latest_number(flow, link), f"a request for {in_words(numbers)}"
+    numbering, numbers = asked_for(message)
+    latest, asked = latest_number(numbering, link), f"a request for {in_words(numbers)}"
     judge.memory(link).settled["request"] = message
     if len(numbers) > MAX_RETRANSMIT:
         judge.report(RETRANSMIT_TOO_LARGE, message, f"MsgCount {MAX_RETRANSMIT} at most", f"MsgCount {len(numbers)}")
@@ -107,15 +107,15 @@ def _request(judge: Judge, message: Message) -> None:
         judge.report(RETRANSMIT_OUT_OF_RANGE, message, "FromSeqNo 1 or above", "FromSeqNo 0")
     elif link.phase is not Phase.ESTABLISHED:
         return
-    elif session.request and not is_stalled(session.request, message):
-        expected = f"a wait for the replay of {in_words(session.request.numbers)}"
-        judge.report(RETRANSMIT_OVERLAPPING, message, expected, asked, session.request.message)
+    elif session.retransmit and not is_stalled(session.retransmit, message):
+        expected = f"a wait for the replay of {in_words(session.retransmit.numbers)}"
+        judge.report(RETRANSMIT_OVERLAPPING, message, expected, asked, session.retransmit.message)
     elif latest is not None and numbers.start > latest:
         _beyond_the_latest(judge, message, numbers, latest)
-    elif flow and latest is not None and is_received(session, flow, numbers):
+    elif numbering and latest is not None and is_received(session, numbering, numbers):
         repeats = judge.memory(link).repeated_requests
-        again = any(other is flow and overlap(earlier, numbers) for other, earlier in repeats)
-        repeats[:] = [*repeats[-_REPEATS_REMEMBERED:], (flow, range(numbers.start, min(numbers.stop, latest + 1)))]
+        again = any(other is numbering and overlap(earlier, numbers) for other, earlier in repeats)
+        repeats[:] = [*repeats[-_REPEATS_REMEMBERED:], (numbering, range(numbers.start, min(numbers.stop, latest + 1)))]
         actual = f"{asked}, which had arrived" + (" and been asked for again before" if again else "")
         judge.report(
             RETRANSMIT_LOOP if again else RETRANSMIT_REDUNDANT, message, "requests for missing numbers", actual
@@ -124,16 +124,16 @@ def _request(judge: Judge, message: Message) -> None:
 
 def _beyond_the_latest(judge: Judge, message: Message, numbers: range, latest: int) -> None:
     """The likely slip is a LastUUID that names another stream than the one with the gap."""
-    link, flow = message.link, asked_for(message)[0]
-    assert flow
-    stream = "the current UUID" if flow is link.flow else f"UUID {flow.uuid}"
-    elsewhere = [gap for gap in link.session.gaps if gap.flow is not flow]
+    link, numbering = message.link, asked_for(message)[0]
+    assert numbering
+    stream = "the current UUID" if numbering is link.numbering else f"UUID {numbering.uuid}"
+    elsewhere = [gap for gap in link.session.gaps if gap.numbering is not numbering]
     meant = [gap for gap in elsewhere if gap.missing.overlaps(numbers)] or ([] if latest else elsewhere)
     actual, advice = f"FromSeqNo {numbers.start} under {stream}", ""
     if meant:
         gap = meant[0]
-        field = "a null LastUUID" if gap.flow is link.flow else f"LastUUID {gap.flow.uuid}"
-        expected = f"{field}, since {gap.missing} of UUID {gap.flow.uuid} is the gap that is open"
+        field = "a null LastUUID" if gap.numbering is link.numbering else f"LastUUID {gap.numbering.uuid}"
+        expected = f"{field}, since {gap.missing} of UUID {gap.numbering.uuid} is the gap that is open"
         advice = (
             "Set LastUUID to the UUID that has the gap: the EstablishmentAck's PreviousUUID, or null for the current."
         )
@@ -153,13 +153,13 @@ _VISIBLE_IN_THE_REQUEST = (0, 2, 3, 5)
 @family.before("retransmit-reject")
 def _rejected(judge: Judge, message: Message) -> None:
     link, code = message.link, message["ErrorCodes"]
-    memory, open_request = judge.memory(link), link.session.request
+    memory, open_request = judge.memory(link), link.session.retransmit
     request = memory.settled.get("request")
     if memory.last_error and memory.last_error.events[0] is request:
         return
     looked_right = False
     if open_request and code in _VISIBLE_IN_THE_REQUEST:
-        latest = latest_number(open_request.flow, link)
+        latest = latest_number(open_request.numbering, link)
         count = open_request.message["MsgCount"]
         looked_right = latest is not None and count <= len(open_request.numbers)
     actual = code_in_words(message, code, RETRANSMIT_REJECTS.get(code, UNLISTED).words)

@@ -2,13 +2,14 @@
 
 import re
 
-from ...analyzer.message import Message
+from ...analyzer.state.model import Message
 from ...analyzer.state.orders import Order
 from ...analyzer.state.parties import PARTY_ID, party_ids
 from ...protocol.kinds import PARTY_REQUESTS
 from ...protocol.markets import BROKERTEC, EBS, EBS_SENDER_LENGTH
+from ..family import Family, client_business, has_field
 from ..judge import Judge
-from ..rule import ERROR, WARNING, Family, client_business, has_field
+from ..rule import ERROR, WARNING
 from .markets import EBS_SIGNS, may_be_ebs
 
 family = Family("Identity")

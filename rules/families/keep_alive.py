@@ -3,11 +3,11 @@
 A duty falls due after one interval, or two for the Terminate. It is an error only after one more.
 """
 
-from ...analyzer.message import Event, Message, Moment
-from ...analyzer.state.link import Phase
+from ...analyzer.state.model import Event, Message, Moment, Phase
 from ...protocol.codes import SILENT_PEER
+from ..family import Family
 from ..judge import Judge
-from ..rule import ERROR, WARNING, Family, Rule, seconds
+from ..rule import ERROR, WARNING, Rule, seconds
 
 family = Family("Keep-alive")
 

@@ -1,13 +1,13 @@
 """Negotiate, Establish and Terminate."""
 
 from ...analyzer.capture.packet import FILE
-from ...analyzer.message import Message
-from ...analyzer.state.link import Link, Phase
+from ...analyzer.state.model import Link, Message, Phase
 from ...protocol.codes import CODE_FIELDS, LOGON_REJECTS, NEGOTIATE_ON_BACKUP, SILENT_PEER, TERMINATES, UNLISTED, Cause
 from ...protocol.timing import ESTABLISH_WITHIN_NS, SECOND, STALE_AFTER_NS
 from ...protocol.week import week_of
+from ..family import Family, client_business, sent_by_client
 from ..judge import Judge
-from ..rule import ERROR, WARNING, Family, client_business, seconds, sent_by_client
+from ..rule import ERROR, WARNING, seconds
 from .remedies import advice_for
 
 family = Family("Logon")
@@ -89,7 +89,7 @@ def _established_uuid(judge: Judge, message: Message) -> None:
 @family.before("sequence", "terminate", "retransmit-request")
 def _current_uuid(judge: Judge, message: Message) -> None:
     link, uuid = message.link, message["UUID"]
-    current = link.flow.uuid if link.flow and link.uuid_sure and link.phase is Phase.ESTABLISHED else None
+    current = link.numbering.uuid if link.numbering and link.uuid_sure and link.phase is Phase.ESTABLISHED else None
     if message.from_client and current not in (None, uuid):
         judge.report(UUID_MISMATCH, message, f"UUID {current}", f"UUID {uuid} in {message.name}", topic=message.kind)
 
@@ -98,7 +98,7 @@ def _current_uuid(judge: Judge, message: Message) -> None:
 def _standby_uuid(judge: Judge, reply: Message) -> None:
     """A warning, since CME has accepted it, and it may stand by for a segment that the capture lacks."""
     link = reply.link
-    uuids = [each.flow.uuid if each.flow and each.uuid_sure else None for each in link.session.primaries]
+    uuids = [each.numbering.uuid if each.numbering and each.uuid_sure else None for each in link.session.primaries]
     if link.backup and link.logon and uuids and None not in uuids and reply["UUID"] not in uuids:
         expected, actual = f"UUID {uuids[0]} on the standby, as on the primary", f"UUID {reply['UUID']}"
         judge.report(UUID_MISMATCH, link.logon, expected, actual, reply, topic="standby", severity=WARNING)

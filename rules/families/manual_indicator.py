@@ -1,8 +1,9 @@
 """ManualOrderIndicator (tag 1028)."""
 
-from ...analyzer.message import Message
+from ...analyzer.state.model import Message
+from ..family import Family, has_field
 from ..judge import Judge
-from ..rule import ERROR, Family, has_field
+from ..rule import ERROR
 
 family = Family("Manual indicator")
 

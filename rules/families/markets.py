@@ -1,6 +1,6 @@
 """What sets the markets apart. The wire names none, so EBS is told by the look of a request unless the profile says."""
 
-from ...analyzer.message import Message
+from ...analyzer.state.model import Message
 from ...protocol.markets import EBS, EBS_SENDER_LENGTH, MAX_FUTURES_QUANTITY
 from ...protocol.values import DAY, FAK, FOK, GOOD_FOR_SESSION
 from ..judge import Judge

@@ -1,14 +1,15 @@
 """New orders, replaces, mass requests, crosses and cancels on behalf."""
 
-from ...analyzer.message import Message, picks
+from ...analyzer.message import picks
+from ...analyzer.state.model import RECENT_REQUESTS, Message
 from ...analyzer.state.orders import Order
 from ...analyzer.state.parties import executing_firm
-from ...analyzer.state.session import RECENT_REQUESTS
 from ...protocol.markets import BROKERTEC, EBS, MAX_FUTURES_QUANTITY
 from ...protocol.timing import SECOND
 from ...protocol.values import DAY, FOK, GOOD_FOR_SESSION, GTC, GTD
+from ..family import Family, has_field
 from ..judge import Judge
-from ..rule import ERROR, WARNING, Family, has_field
+from ..rule import ERROR, WARNING
 from .markets import EBS_SIGNS, may_be_ebs
 
 family = Family("Orders")

@@ -1,8 +1,10 @@
 """Mass quotes and quote cancels."""
 
-from ...analyzer.message import Message, picks
+from ...analyzer.message import picks
+from ...analyzer.state.model import Message
+from ..family import Family
 from ..judge import Judge
-from ..rule import ERROR, WARNING, Family
+from ..rule import ERROR, WARNING
 
 family = Family("Quotes")
 

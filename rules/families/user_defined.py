@@ -2,9 +2,10 @@
 
 from math import gcd
 
-from ...analyzer.message import Message
+from ...analyzer.state.model import Message
+from ..family import Family
 from ..judge import Judge
-from ..rule import ERROR, WARNING, Family, Severity
+from ..rule import ERROR, WARNING, Severity
 
 family = Family("User-defined instruments")
 

@@ -4,8 +4,7 @@ from bisect import bisect_left
 from collections.abc import Hashable, Iterator
 from itertools import accumulate, islice
 
-from ...analyzer.message import Event, Moment
-from ...analyzer.state.link import Link
+from ...analyzer.state.model import Event, Link, Moment
 from ...analyzer.stream.connection import Stream
 from .journal import Journal
 

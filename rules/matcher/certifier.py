@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
 from itertools import filterfalse
 
-from ...analyzer.message import Event, Message, Moment
+from ...analyzer.state.model import Event, Message, Moment
 from ...analyzer.state.tracker import Observer
 from ...analyzer.stream.connection import Connection
 from ..families.cme_word import RATE_LIMIT_HIT

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable
 from typing import Any
 
-from ...analyzer.message import Event, Message, Moment
+from ...analyzer.state.model import Event, Message, Moment
 from ..families import exchange_numbers, keep_alive
 from ..judge import Fault
 from ..rule import ERROR

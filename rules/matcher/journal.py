@@ -6,8 +6,7 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Seq
 from operator import attrgetter
 from typing import Any, TypeVar
 
-from ...analyzer.message import Event, Message, Moment
-from ...analyzer.state.link import Link
+from ...analyzer.state.model import Event, Link, Message, Moment
 from ...analyzer.stream.connection import Connection
 from ..instruments import Instrument
 from ..judge import Fault

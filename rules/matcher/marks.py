@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from ...analyzer.message import Message
-from ...analyzer.state.numbering import asked_for
+from ...analyzer.state.model import Message
+from ...analyzer.state.sequencing import asked_for
 from ...protocol.values import PRIMARY
 
 Marks = dict[str, Any]
@@ -11,26 +11,26 @@ Marks = dict[str, Any]
 
 def _is_in_response(message: Message) -> bool:
     last = message.link.last_client
-    return message.link.session.request is not None or (last is not None and last.kind == "retransmit-request")
+    return message.link.session.retransmit is not None or (last is not None and last.kind == "retransmit-request")
 
 
 def _report(message: Message) -> Marks:
     session, number, replayed = message.link.session, message.seq or 0, message["PossRetransFlag"]
-    gaps = (gap for gap in session.gaps if gap.flow.uuid in (message["UUID"], None))
+    gaps = (gap for gap in session.gaps if gap.numbering.uuid in (message["UUID"], None))
     return {
         "replayed": replayed,
         "fills": next((gap.shown_by for gap in gaps if gap.missing.overlaps(range(number, number + 1))), None),
-        "interleaved": not replayed and session.request and session.request.message,
+        "interleaved": not replayed and session.retransmit and session.retransmit.message,
         "in_response": _is_in_response(message),
     }
 
 
 def _request(message: Message) -> Marks:
     link = message.link
-    unapplied = link.flow.unapplied if link.flow else None
+    unapplied = link.numbering.unapplied if link.numbering else None
     if message.kind == "retransmit-request":
-        flow, numbers = asked_for(message)
-        asked = (gap for gap in link.session.gaps if gap.flow is flow and gap.missing.overlaps(numbers))
+        numbering, numbers = asked_for(message)
+        asked = (gap for gap in link.session.gaps if gap.numbering is numbering and gap.missing.overlaps(numbers))
         return {"recovers": tuple(gap.shown_by for gap in asked)}
     return {
         "not_applied": unapplied and unapplied.notice,

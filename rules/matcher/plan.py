@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import reduce
 from typing import NamedTuple
 
-from ...analyzer.message import Moment
+from ...analyzer.state.model import Moment
 from ...protocol.kinds import (
     CLIENT_KINDS,
     CREDENTIAL_FIELDS,

@@ -5,7 +5,7 @@ from enum import IntEnum
 from itertools import islice
 from typing import Any
 
-from ...analyzer.message import Message
+from ...analyzer.state.model import Message
 from ...protocol.timing import SECOND
 from .blind_spots import precedes_a_lost_opening
 from .definition import Plan

@@ -6,7 +6,7 @@ from itertools import islice
 from pathlib import PurePath
 from typing import Any
 
-from ...analyzer.message import Moment
+from ...analyzer.state.model import Moment
 from ...protocol.kinds import TEMPLATES_OF
 from ..judge import Fault
 from ..result import TestVerdict
@@ -264,7 +264,7 @@ class Trial:
         starts = [max(attempt.values(), key=serial_of)] if attempt else [link.established for link, _ in last_messages]
         for start in filter(None, starts):
             latest = last_messages.get((start.link, True))
-            waiting = start.link.session.request is not None
+            waiting = start.link.session.retransmit is not None
             if latest and not waiting and start.link.outlasts(1, start, latest):
                 return True
         return False

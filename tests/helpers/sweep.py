@@ -12,7 +12,7 @@ from unittest.mock import patch
 from ilinkcert.analyzer.message import Shape
 from ilinkcert.api.files import load_instruments, load_profile
 from ilinkcert.api.run import Reading, Request
-from ilinkcert.rules.judge import Judge
+from ilinkcert.rules.checker import Checker
 from ilinkcert.rules.matcher.certifier import Certifier
 from ilinkcert.rules.matcher.definition import suite_tests
 from ilinkcert.rules.matcher.suite import load_suite
@@ -88,7 +88,7 @@ class Screen:
         self.profile = load_profile(profile_path, source.suite)
         self.suite = load_suite(self.profile.suite or DEFAULT_SUITE)
         self.records = forms.records(source.play())
-        self.judge = Judge(FAMILIES, self.profile, self._fault)
+        self.judge = Checker(FAMILIES, self.profile, self._fault)
         self.tests = self.named_tests = suite_tests(self.suite.name)
         self.usual = self.blame(())
         excusing = [test for test in self.tests if self.refused and _has(test, "provoked")]

@@ -3,7 +3,7 @@
 from collections.abc import Hashable
 from typing import Any
 
-from ....analyzer.message import Message
+from ....analyzer.state.model import Message
 from ....protocol.timing import SECOND
 from ..journal import Journal, per_journal
 from .effects import is_rejected

@@ -5,7 +5,7 @@ from itertools import takewhile
 from math import inf
 from typing import Any
 
-from ....analyzer.message import Message
+from ....analyzer.state.model import Message
 from ..journal import Journal, first_after, grouped, latest_before, party_of, per_journal, preceding
 from .quotes import quote_ended_at
 from .registry import UNKNOWN, fact

@@ -4,8 +4,7 @@ from bisect import bisect_left
 from collections.abc import Hashable
 from math import inf
 
-from ....analyzer.message import Message
-from ....analyzer.state.link import Link
+from ....analyzer.state.model import Link, Message
 from ....analyzer.stream.connection import Endpoint
 from ....protocol.values import BACKUP
 from ..journal import Journal, grouped, party_of, per_journal, serial_of

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ....analyzer.message import Message
+from ....analyzer.state.model import Message
 from ...instruments import OUTRIGHT, SPREAD, UDS, Instrument
 from ..journal import Journal
 from .registry import UNKNOWN, fact

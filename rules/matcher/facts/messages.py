@@ -3,7 +3,8 @@
 from collections.abc import Hashable
 from typing import Any
 
-from ....analyzer.message import Message, picks
+from ....analyzer.message import picks
+from ....analyzer.state.model import Message
 from ....analyzer.state.parties import PARTY_ID, executing_firm, party_ids
 from ....protocol.timing import SECOND
 from ...profile import ON_DEMAND, PRE_REGISTERED

@@ -5,7 +5,7 @@ from collections.abc import Hashable, Iterator
 from math import inf
 from typing import NamedTuple
 
-from ....analyzer.message import Message
+from ....analyzer.state.model import Message
 from ..journal import Journal, first_after, grouped, party_of, per_journal, serial_of
 from .instruments import describe
 from .registry import fact

@@ -7,7 +7,7 @@ from collections.abc import Hashable, Iterator
 from itertools import islice, takewhile
 from math import inf
 
-from ....analyzer.message import Event, Message, Moment
+from ....analyzer.state.model import Event, Message, Moment
 from ..journal import Journal, grouped, latest_before, party_of, per_journal, preceding
 from .effects import ended_at, opener
 from .registry import fact

@@ -32,13 +32,13 @@ class History:
 
 
 @dataclass
-class Footprint:
+class Dependencies:
     sought: set[Hashable] = field(default_factory=set)
     """Things that the run looked for in its state, whether or not it found them."""
     offered: set[Hashable] = field(default_factory=set)
     sessions: dict[Hashable, History] = field(default_factory=dict)
 
-    def is_independent_of(self, other: "Footprint") -> bool:
+    def is_independent_of(self, other: "Dependencies") -> bool:
         """Whether each run would have come out the same with the other's packets merged in."""
         shared = ((self.sessions[key], other.sessions[key]) for key in self.sessions.keys() & other.sessions.keys())
         return (

@@ -80,7 +80,7 @@ class Gateway:
         for link in list(exchange.links.values()):
             if link.stage is Stage.CLOSED or numbers.due(link) > exchange.now:
                 continue
-            if link.replay and not link.silent_until:
+            if link.replay:
                 replay.go_on(exchange, link, link.replay)
             else:
                 numbers.keep_alive(exchange, link)

@@ -22,7 +22,7 @@ class Observer(Protocol):
         """May set what the exchange is free to choose in a message that is about to go."""
 
     def note(self, message: Message) -> None:
-        """The message has gone to the client."""
+        """The message has gone to the client, or has come and needs no answer."""
 
     def leaving(self, session: Session, link: Link) -> None:
         """The session has just lost this connection, and its orders still work."""

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from ...protocol.kinds import PARTY_REQUESTS
 from ..exchange import Exchange
 from ..settings import Role
-from ..state import BUY, Message, Refusal
+from ..state import Message, Refusal
 from ..wire import CATALOG, Fields
 from . import instruments, mass, orders, parties, quotes
 from .book import definition_of, requester, session_of
@@ -89,7 +89,7 @@ def refuse(exchange: Exchange, request: Message, refusal: Refusal) -> None:
         template, values = 521, business_reject(request, refusal)
     else:
         template, code_field, marks = _REFUSALS[refusal.kind]
-        side = next(iter(request["NoSides"] or ()), {"Side": request["Side"] or BUY})
+        side = next(iter(request["NoSides"] or ()), {})
         values = request.fields | side | marks | {code_field: refusal.code, "Text": refusal.text}
         values["ExecID"] = str(exchange.next_id())
         if request.order:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from ...rules.matcher.definition import Test
 from ...rules.matcher.when import Answers
 from ..exchange import Exchange
+from ..settings import Role
 from ..state import Link, Message, Order, Session
 from .answers import dictate
 from .run import Run
@@ -23,7 +24,7 @@ class Progress(NamedTuple):
 
 class Director:
     def __init__(self, exchange: Exchange, test: Test, answers: Answers, format: str) -> None:
-        """A client that uses the test's other format gets its moves too."""
+        """A client that uses the test's other format gets its moves too. No earlier test leaves quoting barred."""
         self._exchange, self._test = exchange, test
         formats = dict.fromkeys((format, *test.formats))
         self._plans = [plan.drafts[-1].atoms for each in formats for plan in test.plans(answers, each)] or [()]
@@ -32,6 +33,11 @@ class Director:
         self._runs: dict[Hashable, Run] = {}
         self._stirred: set[Run] = set()
         """The runs that may have a move to make."""
+        for session in exchange.sessions.values():
+            session.protected, session.blocked = False, set()
+            if session.link and session.link.role is not Role.SERVICE:
+                run = self._run_for(session)
+                run.link, run.session = session.link, session
 
     @property
     def progress(self) -> Progress:
@@ -49,16 +55,20 @@ class Director:
             self._stirred.add(run)
         return run
 
+    def _run_for(self, session: Session) -> Run:
+        """Makes one if need be, in place of the one that has come least far."""
+        if (run := self._run_of(session)) is None:
+            if len(self._runs) >= self._exchange.settings.max_sessions:
+                self._runs.pop(min(self._runs, key=lambda key: len(self._runs[key].attempt.bound))).stop()
+            run = self._runs[self._key(session)] = Run(self._exchange, self._plans, self._givens)
+            self._stirred.add(run)
+        return run
+
     def take(self, message: Message) -> bool:
         """False if the message is of no session."""
         if message.session is None:
             return False
-        run = self._run_of(message.session)
-        if run is None:
-            if len(self._runs) >= self._exchange.settings.max_sessions:
-                self._runs.pop(min(self._runs, key=lambda key: len(self._runs[key].attempt.bound))).stop()
-            run = self._runs[self._key(message.session)] = Run(self._exchange, self._plans, self._givens)
-        run.take(message)
+        self._run_for(message.session).take(message)
         return True
 
     def advance(self) -> None:

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from decimal import Decimal
 from typing import NamedTuple
 
+from ...protocol.kinds import TEMPLATES_OF
 from ...rules.instruments import SPREAD, UDS
 from ...rules.matcher.plan import Atom
 from ..business import book, quotes, trades
@@ -129,6 +130,17 @@ def _trigger(exchange: Exchange, order: Order) -> None:
         book.report(exchange, order, 522)
 
 
+def _pending(cue: Cue) -> bool:
+    """It comes between the test's last cancel or replace and the answer."""
+    kind = cue.atom.kinds[0]
+    asked = [each for _, each in sorted(cue.attempt.bound.items()) if f"pending-{each.kind}" == kind][-1:]
+    for request in asked:
+        if request.order:
+            book.report(cue.exchange, request.order, TEMPLATES_OF[kind][0], request, **book.requester(request))
+            return True
+    return False
+
+
 def _cancel_quotes(cue: Cue) -> bool:
     cause = cue.attempt.choose(cue.atom, "UnsolicitedCancelType", *cue.exchange.random.sample("CD", 2), *"FEHAB")
     return cause is not None and quotes.cancel_unasked(cue.exchange, cue.session, str(cause)[:1])
@@ -186,8 +198,6 @@ _MOVES: dict[str, Callable[[Cue], bool]] = {
     "elimination": _on_an_order(book.eliminate),
     "cancel-ack": _on_an_order(lambda exchange, order: book.cancel(exchange, order, book.BY_EXCHANGE)),
     "order-ack": _on_an_order(_trigger),
-    "pending-cancel": _on_an_order(lambda exchange, order: book.report(exchange, order, 564)),
-    "pending-replace": _on_an_order(lambda exchange, order: book.report(exchange, order, 565)),
     "status-report": _on_an_order(lambda exchange, order: book.report(exchange, order, 532, OrdStatus=order.status)),
     "quote-cancel-ack": _cancel_quotes,
     "sequence": _sequence,
@@ -200,6 +210,8 @@ def make(cue: Cue) -> bool:
     atom, attempt = cue.atom, cue.attempt
     if demands(atom, "interleaved"):
         return _interleave(cue)
+    if atom.kinds[0].startswith("pending-"):
+        return _pending(cue)
     asked = [attempt.atoms[index].kinds for index in tied_to(atom, "request")]
     if any(kinds not in (("mass-quote",), ("new-order",)) for kinds in asked):
         return False

@@ -20,6 +20,7 @@ from .moves import Cue
 
 PATIENCE = 2 * SECOND
 """How long the exchange waits for a step that the definition puts first, in case the client is waiting too."""
+MAX_HELD = 100
 _BEFORE_THE_ANSWER = {"gap", "not-applied", "pending-cancel", "pending-replace", "disconnect"}
 
 
@@ -33,7 +34,8 @@ class Run:
         self.session: Session | None = None
         self.dictating: tuple[Attempt, Atom] | None = None
         self.wakes_at: int | None = None
-        self._active_at = self._sequence_at = self._spare_sequence_at = 0
+        self._active_at = self._spare_sequence_at = exchange.now - SECOND
+        self._sequences_sent = 0
         self._begin()
 
     def _begin(self) -> None:
@@ -54,12 +56,12 @@ class Run:
 
     def note(self, message: Message) -> None:
         if message.kind == "sequence" and not message.from_client:
-            self._sequence_at += 1
+            self._sequences_sent += 1
         if any([attempt.offer(message) for attempt in self.attempts]):  # noqa: C419
             self._active_at = self.exchange.now
 
     def take(self, message: Message) -> None:
-        link, sequences = message.link, self._sequence_at
+        link, sequences = message.link, self._sequences_sent
         assert link
         is_standby = message.session and message.session.link not in (None, link)
         if link.role is not Role.SERVICE and not is_standby:
@@ -69,7 +71,7 @@ class Run:
         self.note(message)
         self.held.append(message)
         self.advance()
-        if message.kind == "sequence" and self._answers_sequences and sequences == self._sequence_at:
+        if message.kind == "sequence" and self._answers_sequences and sequences == self._sequences_sent:
             self._answer_spare_sequence(link)
 
     def _answer_spare_sequence(self, link: Link) -> None:
@@ -117,7 +119,7 @@ class Run:
         return self._is_reserved(request) or (not is_on_demand(request) and self.attempt.answer_to(request) is not None)
 
     def _is_kept(self, request: Message) -> bool:
-        if "SeqNum" not in request.fields or not self._is_awaited(request):
+        if "SeqNum" not in request.fields or len(self.held) > MAX_HELD or not self._is_awaited(request):
             return False
         return self._is_reserved(request) or self._waits(self._active_at + PATIENCE)
 

@@ -56,6 +56,8 @@ def admit(exchange: Exchange, link: Link, frame: bytes) -> Message | None:
     link.heard_at, link.warned = exchange.now, False
     if link.stage is Stage.TERMINATING:
         if kind == "terminate":
+            if exchange.observer:
+                exchange.observer.note(Message(kind, decode(frame) or {}, link, link.session, template, True))
             close(exchange, link)
         return None
     if version in CATALOG.schemas:

@@ -85,12 +85,11 @@ def due(link: Link) -> int:
 
 def keep_alive(exchange: Exchange, link: Link) -> None:
     """For a link that is due, but not for a replay."""
+    link.silent_until = 0
     if link.stage is Stage.NEGOTIATED:
         terminate(exchange, link, 1, "No Establish came within 60 seconds")
     elif not link.is_up:
         close(exchange, link)
-    elif link.silent_until:
-        link.silent_until = 0
     elif exchange.now < _lapse_at(link):
         send_sequence(exchange, link)
     elif link.warned:

@@ -68,6 +68,7 @@ def go_on(exchange: Exchange, link: Link, replay: Replay) -> None:
     """Sends the next slice. A replay that is shorter than announced is closed by a Sequence."""
     session, observer = link.session, exchange.observer
     assert session
+    link.silent_until = 0
     for number in replay.slices.popleft():
         key = replay.stream.uuid, number
         if key in session.history and exchange.write(link, frame := as_replayed(session.history[key], link.version)):

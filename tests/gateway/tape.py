@@ -126,7 +126,9 @@ class Player:
             self.now, heard = max(self.now, deadline), len(self.heard)
             self.gateway.tick(self.now)
             self.check()
-            assert (self.gateway.deadline or self.now + 1) > self.now or self.heard[heard:], 'a deadline that does nothing'
+            assert (self.gateway.deadline or self.now + 1) > self.now or self.heard[heard:], (
+                "a deadline that does nothing"
+            )
         self.now = end
 
     def renumbered(self, connection, frame):

@@ -89,7 +89,7 @@ def refuse(exchange: Exchange, request: Message, refusal: Refusal) -> None:
         template, values = 521, business_reject(request, refusal)
     else:
         template, code_field, marks = _REFUSALS[refusal.kind]
-        side = next(iter(request["NoSides"] or ()), {})
+        side: Fields = next(iter(request["NoSides"] or ()), {})
         values = request.fields | side | marks | {code_field: refusal.code, "Text": refusal.text}
         values["ExecID"] = str(exchange.next_id())
         if request.order:

@@ -12,9 +12,9 @@ from .capture.clocks import Clocks
 from .capture.layers import Layers
 from .capture.live import LiveSegments
 from .capture.nat import Translations
-from .capture.packet import Packet, Segment
+from .capture.packet import Record, Segment
 from .capture.sorting import in_time_order
-from .capture.sources import Sources
+from .capture.sources import Sources, one_by_one
 from .notes import Notes
 from .state.dependencies import Dependencies
 from .state.settings import Settings
@@ -34,9 +34,9 @@ class Segmenter:
         self._clocks = Clocks(notes)
         self._translations = Translations(notes)
 
-    def segments(self, packets: Iterable[Packet], goes_on: bool = False) -> Iterator[Segment]:
+    def segments(self, records: Iterable[Record], goes_on: bool = False) -> Iterator[Segment]:
         """Holds nothing back once the packets run out, and may then be given the next ones."""
-        batches = self._clocks.corrected(batched(self.layers.segments(packets, goes_on)))
+        batches = self._clocks.corrected(batched(self.layers.found(records, goes_on)))
         return chain.from_iterable(self._translations.undone(in_time_order(batches)))
 
 
@@ -54,9 +54,10 @@ class Analysis:
         self.sources = sources
         self.notes = notes = sources.notes
         self.segmenter = Segmenter(notes)
-        is_live, packets = any(file.opened and not file.size for file in sources.files), sources.packets()
-        self.live = LiveSegments(packets, partial(self.segmenter.segments, goes_on=True)) if is_live else None
-        ahead = Lookahead(self.live or self.segmenter.segments(packets))
+        is_live, records = any(file.opened and not file.size for file in sources.files), sources.records()
+        in_bursts = partial(self.segmenter.segments, goes_on=True)
+        self.live = LiveSegments(one_by_one(records), in_bursts) if is_live else None
+        ahead = Lookahead(self.live or self.segmenter.segments(records))
         self.tracker = Tracker(observer, notes, settings, dependencies)
         self.framer = Framer(catalog, ahead, self.tracker, notes)
         self._reassembler = Reassembler(ahead, self.framer, notes)
@@ -77,7 +78,7 @@ class Analysis:
     @property
     def contents(self) -> dict[str, int]:
         """What the captures hold apart from iLink 3. A name may have a detail after a colon."""
-        packets = self.segmenter.layers.unread.contents
+        packets = self.segmenter.layers.unread.contents(self.sources.files)
         return {f"connections of {name}": count for name, count in self.framer.others.items()} | packets
 
 

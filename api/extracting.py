@@ -50,7 +50,7 @@ class Extract:
 def _write(task: ReadTask, excerpt: Excerpt, file: BinaryIO) -> Extract:
     from ..reports.pcap_file import write_pcap
 
-    segments = Segmenter(Notes()).segments(Sources(task.files, Notes()).packets())
+    segments = Segmenter(Notes()).segments(Sources(task.files, Notes()).records())
     return Extract(write_pcap(file, excerpt.cut(segments)), excerpt.messages, excerpt.connections)
 
 

@@ -10,7 +10,7 @@ from types import TracebackType
 from typing import Self
 
 from ..analyzer.capture.container import read_packets
-from ..analyzer.capture.packet import CaptureFile, Packet
+from ..analyzer.capture.packet import CaptureFile, Record
 from ..analyzer.capture.sources import STANDARD_INPUT
 from ..analyzer.notes import Note
 from ..sbe.inputs import InputError
@@ -22,7 +22,7 @@ def is_pipe(path: str) -> bool:
     return path == STANDARD_INPUT or (os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path))
 
 
-def _packets(file: CaptureFile) -> Iterator[Packet]:
+def _packets(file: CaptureFile) -> Iterator[Record]:
     with open(file.location, "rb") as stream:
         yield from read_packets(file, stream)
 

@@ -1,12 +1,11 @@
 """Segments in lists, so that a stage can see at C's speed that it has nothing to do, and can look ahead when it has."""
 
-from collections.abc import Callable, Iterator
-from itertools import islice
+from bisect import bisect_left
+from collections.abc import Callable, Iterable, Iterator
+from itertools import accumulate
 from operator import itemgetter
 
-from .packet import FLOW, PAYLOAD, Segment
-
-Batch = list[Segment]
+from .packet import FLOW, PAYLOAD, Batch, Segment
 
 SIZE = 512
 BYTES = 4 << 20
@@ -18,16 +17,29 @@ MAX_FLOWS = 100_000
 _flow, _payload = itemgetter(FLOW), itemgetter(PAYLOAD)
 
 
-def batched(segments: Iterator[Segment]) -> Iterator[Batch]:
-    while True:
-        batch, size = [], 0
-        for segment in islice(segments, SIZE):
-            batch.append(segment)
-            if (size := size + len(segment[PAYLOAD])) >= BYTES:
-                break
-        if not batch:
-            return
-        yield batch
+def _sizes(batch: Batch) -> Iterator[int]:
+    return map(len, map(_payload, batch))
+
+
+def batched(found: Iterable[Segment | Batch]) -> Iterator[Batch]:
+    """Batches of SIZE segments or of BYTES, however the segments came."""
+    held: Batch = []
+    size = 0
+    for each in found:
+        if isinstance(each, list):
+            held += each
+            size += sum(_sizes(each))
+        else:
+            held.append(each)
+            size += len(each[PAYLOAD])
+        while len(held) >= SIZE or size >= BYTES:
+            end = SIZE if size < BYTES else min(bisect_left(list(accumulate(_sizes(held[:SIZE]))), BYTES) + 1, SIZE)
+            yield held[:end]
+            del held[:end]
+            if size >= BYTES or len(held) < SIZE:
+                size = sum(_sizes(held))
+    if held:
+        yield held
 
 
 def flows_of(batch: Batch) -> set[bytes]:
@@ -35,7 +47,7 @@ def flows_of(batch: Batch) -> set[bytes]:
 
 
 def is_widest(batch: Batch) -> bool:
-    return len(batch) >= WIDEST or sum(map(len, map(_payload, batch))) >= WIDEST_BYTES
+    return len(batch) >= WIDEST or sum(_sizes(batch)) >= WIDEST_BYTES
 
 
 def widened(batch: Batch, coming: Iterator[Batch], is_undecided: Callable[[Batch], bool]) -> Batch:

@@ -8,7 +8,7 @@ from operator import itemgetter, sub
 
 from ...protocol.timing import SECOND
 from ..notes import Notes
-from .batches import MAX_FLOWS, WIDEST, Batch, flows_of, is_widest, widened
+from .batches import MAX_FLOWS, WIDEST, flows_of, is_widest, widened
 from .offsets import (
     NEVER_SET_BEFORE_NS,
     NOTABLE_NS,
@@ -21,7 +21,7 @@ from .offsets import (
     is_two_sided,
     shifted,
 )
-from .packet import FILE, FLOW, PAYLOAD, TIME, CaptureFile, Segment, place_of, reverse, source_address
+from .packet import FILE, FLOW, PAYLOAD, TIME, Batch, CaptureFile, Segment, place_of, reverse, source_address
 from .sighting import first_frame
 from .sorting import MAX_DISORDER_NS
 

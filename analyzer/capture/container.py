@@ -8,7 +8,7 @@ from typing import Any, BinaryIO
 
 from . import erf, pcap, pcapng
 from .compression import CHUNK_BYTES, is_compressed, may_be_garbled, unpacked
-from .packet import CaptureFile, Damage, Garbled, Packet, extended
+from .packet import CaptureFile, Damage, Garbled, Record, extended
 
 _MAGIC_SIZE = 4
 _READERS = dict.fromkeys(pcap.MAGICS, pcap.read_pcap) | {pcap.PCAPNG_MAGIC: pcapng.read_pcapng}
@@ -62,11 +62,12 @@ class _Hashed(io.RawIOBase):
         return len(data)
 
 
-def read_packets(file: CaptureFile, stream: BinaryIO) -> Generator[Packet, None, None]:
+def read_packets(file: CaptureFile, stream: BinaryIO) -> Generator[Record, None, None]:
     """Raises Damage after the last packet that can be read, unless the file ends as it should."""
     hashed = _Hashed(file, stream)
     raw = io.BufferedReader(hashed, CHUNK_BYTES)
     file.bytes_read = file.packets = file.frames = 0
+    file.udp_ports = {}
     compressed, chunks = is_compressed(raw), unpacked(raw)
     head = extended(b"", erf.HEADER_SIZE, chunks)
     if head[:4] not in _READERS:

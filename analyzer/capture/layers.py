@@ -5,22 +5,24 @@ dpkt reads the headers of variable shape that it knows. It is imported only when
 
 import struct
 from collections.abc import Callable, Iterable, Iterator
+from itertools import groupby
+from typing import cast
 
 from ..notes import Notes
 from . import erf
 from .fragments import Fragments
 from .offsets import shifted
-from .packet import Packet, Segment, place_of
+from .packet import Batch, Packet, Record, Segment, place_of
 from .unread import Unread
 
 MAX_HEADERS = 32
 
 _ETHERNET_LINK, _SLL_LINK = 1, 113
-_IPV4, _IPV6, _VLAN = 0x0800, 0x86DD, 0x8100
+IPV4, IPV6, VLAN_TAG = 0x0800, 0x86DD, 0x8100
 _ETHERNET, _ERSPAN_2, _ERSPAN_3 = 0x6558, 0x88BE, 0x22EB
 _ANY_IP, _SLL, _SLL2, _LOOPBACK, _OTHER = -1, -2, -3, -4, -5
 """Layers that have no EtherType of their own."""
-_TCP, _UDP, _GRE, _IPV6_FRAGMENT = 6, 17, 47, 44
+TCP, UDP, _GRE, _IPV6_FRAGMENT = 6, 17, 47, 44
 _IP_IN_IP = (4, 41)
 _IPV6_EXTENSIONS = (0, 43, _IPV6_FRAGMENT, 51, 60)
 _VN_TAG, _FABRIC_PATH = 0x8926, 0x8903
@@ -31,7 +33,7 @@ _FIRST_LAYER |= dict.fromkeys((12, 14, 101, 228, 229), _ANY_IP)
 
 _FIXED_HEADERS = {_ETHERNET: (12, 14), _SLL: (14, 16), _SLL2: (0, 20), _VN_TAG: (4, 6), _FABRIC_PATH: (14, 16)}
 """For each header, where its EtherType lies and how long it is."""
-_VLAN_TAGS = (_VLAN, 0x88A8, 0x9100, 0x9200)
+_VLAN_TAGS = (VLAN_TAG, 0x88A8, 0x9100, 0x9200)
 _FIXED_HEADERS |= dict.fromkeys(_VLAN_TAGS, (2, 4))
 
 _COMMON = struct.Struct(">HBxH2xHxB2x12sIIBB")
@@ -50,7 +52,7 @@ class _Unreadable(Exception):
 
 
 def _any_ip(data: bytes, at: int) -> Step:
-    return {4: _IPV4, 6: _IPV6}.get(data[at] >> 4, _OTHER), at
+    return {4: IPV4, 6: IPV6}.get(data[at] >> 4, _OTHER), at
 
 
 def _mpls(data: bytes, at: int) -> Step:
@@ -92,7 +94,7 @@ def _vxlan(data: bytes, at: int) -> Step:
 
 def _vxlan_gpe(data: bytes, at: int) -> Step:
     names_its_payload = data[at] & 0x04
-    return {1: _IPV4, 2: _IPV6, 3: _ETHERNET}.get(data[at + 3], _OTHER) if names_its_payload else _ETHERNET, at + 8
+    return {1: IPV4, 2: IPV6, 3: _ETHERNET}.get(data[at + 3], _OTHER) if names_its_payload else _ETHERNET, at + 8
 
 
 def _geneve(data: bytes, at: int) -> Step:
@@ -100,7 +102,7 @@ def _geneve(data: bytes, at: int) -> Step:
     return _OTHER if version else _SHORT.unpack_from(data, at + 2)[0], at + 8 + 4 * option_words
 
 
-_UDP_TUNNELS = {4789: _vxlan, 8472: _vxlan, 4790: _vxlan_gpe, 6081: _geneve}
+UDP_TUNNELS = {4789: _vxlan, 8472: _vxlan, 4790: _vxlan_gpe, 6081: _geneve}
 
 _VARIABLE_HEADERS: dict[int, Callable[[bytes, int], Step]] = {
     _ANY_IP: _any_ip,
@@ -119,6 +121,16 @@ class Layers:
         self.fragments = Fragments(notes)
         self.unread = Unread(notes)
 
+    def found(self, records: Iterable[Record], goes_on: bool = False) -> Iterator[Segment | Batch]:
+        """The segments of the packets, between the batches that came ready."""
+        for kind, group in groupby(records, type):
+            if kind is list:
+                yield from cast(Iterator[Batch], group)
+            else:
+                yield from self.segments(cast(Iterator[Packet], group), goes_on=True)
+        if not goes_on:
+            self.fragments.finish()
+
     def segments(self, packets: Iterable[Packet], goes_on: bool = False) -> Iterator[Segment]:
         common = _COMMON.unpack_from
         for packet in packets:
@@ -127,12 +139,12 @@ class Layers:
             if size >= 54 and (link_type == _ETHERNET_LINK or (link_type == _SLL_LINK and size >= 56)):
                 at, vlan = 12 if link_type == _ETHERNET_LINK else 14, 0
                 layer, version, length, fragment, protocol, flow, seq, ack, words, flags = common(data, at)
-                if layer == _VLAN and size >= 60:
+                if layer == VLAN_TAG and size >= 60:
                     at, vlan = at + 4, (data[at + 2] & 0xF) << 8 | data[at + 3]
                     layer, version, length, fragment, protocol, flow, seq, ack, words, flags = common(data, at)
-                if layer == _IPV4 and version == 0x45 and not fragment & 0x3FFF:
+                if layer == IPV4 and version == 0x45 and not fragment & 0x3FFF:
                     start, end = at + 22 + (words >> 4 << 2), at + 2 + length
-                    if protocol == _TCP and words >= 0x50 and start <= end <= size:
+                    if protocol == TCP and words >= 0x50 and start <= end <= size:
                         yield time_ns, frame, file, flow, seq, ack, flags, data[start:end], 0, vlan
                         continue
             try:
@@ -165,14 +177,14 @@ class Layers:
             if layer in _VARIABLE_HEADERS:
                 layer, at = _VARIABLE_HEADERS[layer](data, at)
                 continue
-            if layer not in (_IPV4, _IPV6):
+            if layer not in (IPV4, IPV6):
                 self.unread.ether_type(None if layer == _OTHER else layer, packet)
                 return None
-            inside = (self._ipv4 if layer == _IPV4 else self._ipv6)(data[at:], uncaptured, packet)
+            inside = (self._ipv4 if layer == IPV4 else self._ipv6)(data[at:], uncaptured, packet)
             if inside is None:
                 return None
             protocol, addresses, data, uncaptured = inside
-            if protocol == _TCP:
+            if protocol == TCP:
                 ports, seq, ack, words, flags = _TCP_HEADER.unpack_from(data)
                 start = words >> 4 << 2
                 if not 20 <= start <= len(data) + uncaptured:
@@ -183,11 +195,11 @@ class Layers:
                 layer, at = _gre(data)
             elif protocol in _IP_IN_IP:
                 layer, at = _ANY_IP, 0
-            elif protocol != _UDP:
+            elif protocol != UDP:
                 self.unread.ip_protocol(protocol, packet)
                 return None
-            elif (port := int.from_bytes(data[2:4])) in _UDP_TUNNELS and len(data) + uncaptured >= _SMALLEST_TUNNELLED:
-                layer, at = _UDP_TUNNELS[port](data, _UDP_HEADER_SIZE)
+            elif (port := int.from_bytes(data[2:4])) in UDP_TUNNELS and len(data) + uncaptured >= _SMALLEST_TUNNELLED:
+                layer, at = UDP_TUNNELS[port](data, _UDP_HEADER_SIZE)
             else:
                 self.unread.udp_port(port, packet)
                 return None

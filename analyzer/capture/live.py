@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 
-from .packet import Packet, Segment
+from .packet import Record, Segment
 
 QUIET_SECONDS = 0.4
 """A burst ends once this long has been spent waiting for one portion."""
@@ -29,13 +29,13 @@ def stop_pipes() -> bool:
 class LiveSegments(Iterator[Segment]):
     """Runs out at the end of each burst, and goes on after `wait`. A thread does the reading, which may block."""
 
-    def __init__(self, packets: Iterator[Packet], segments: Callable[[Iterable[Packet]], Iterator[Segment]]) -> None:
+    def __init__(self, packets: Iterator[Record], segments: Callable[[Iterable[Record]], Iterator[Segment]]) -> None:
         self.stop_at: float | None = None
         self.ended = False
         """Whether the pipe was read to its end."""
         self._segments = segments
         self._burst: Iterator[Segment] = iter(())
-        self._ready: deque[Packet] = deque()
+        self._ready: deque[Record] = deque()
         self._portion_came, self._wanted = threading.Event(), threading.Event()
         self._quiet_since = time.monotonic()
         self._failure: Exception | None = None
@@ -53,7 +53,7 @@ class LiveSegments(Iterator[Segment]):
         self.stop_at = 0
         self._wanted.set()
 
-    def _read(self, packets: Iterator[Packet]) -> None:
+    def _read(self, packets: Iterator[Record]) -> None:
         try:
             for first in packets:
                 self._ready.append(first)
@@ -80,7 +80,7 @@ class LiveSegments(Iterator[Segment]):
             raise self._failure
         return (self.ended or self._is_stopped) and not self._ready
 
-    def _packets(self) -> Iterator[Packet]:
+    def _packets(self) -> Iterator[Record]:
         ready, waited = self._ready, 0.0
         while True:
             while ready:

@@ -11,8 +11,24 @@ from typing import NamedTuple
 
 from ...protocol.timing import SECOND
 from ..notes import Notes
-from .batches import MAX_FLOWS, Batch, flows_of, widened
-from .packet import ACK, ACKED, FILE, FLAGS, FLOW, PAYLOAD, RST, SEQ, SYN, TIME, WRAP, place_of, reverse, source_address
+from .batches import MAX_FLOWS, flows_of, widened
+from .packet import (
+    ACK,
+    ACKED,
+    FILE,
+    FLAGS,
+    FLOW,
+    PAYLOAD,
+    RST,
+    SEQ,
+    SYN,
+    TIME,
+    WRAP,
+    Batch,
+    place_of,
+    reverse,
+    source_address,
+)
 from .sighting import first_frame
 
 MAX_DELAY_NS = 10 * SECOND

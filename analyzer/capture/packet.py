@@ -35,15 +35,16 @@ class CaptureFile:
     """Its compression is damaged, so even what came before the damage showed may have unpacked wrongly."""
     location: str = ""
     """The absolute path, which means the same in another process."""
-    opened: "Iterator[Packet] | None" = None
+    opened: "Iterator[Record] | None" = None
     """The packets of a pipe, which cannot be opened a second time."""
+    express: bool = False
+    """From now on its reader may give the common TCP packets as batches of segments, and leave out the common UDP."""
+    udp_ports: dict[int, int] = field(default_factory=dict)
+    """How many packets were left out, by their port."""
 
 
 Packet = tuple[int, int, CaptureFile, int, bytes, int]
 """Time, frame number, file, link type, captured bytes, length on the wire."""
-
-Part = Generator[Packet, None, bytes]
-"""The packets of one capture. It returns the first bytes of the next, where several were appended to each other."""
 
 Segment = tuple[int, int, CaptureFile, bytes, int, int, int, bytes, int, int]
 """Time, frame number, file, flow, sequence number, acknowledgement, flags, payload, payload bytes not captured, VLAN.
@@ -60,6 +61,12 @@ FLAGS: Final = 6
 PAYLOAD: Final = 7
 LACKING: Final = 8
 VLAN: Final = 9
+
+Batch = list[Segment]
+Record = Packet | Batch
+
+Part = Generator[Record, None, bytes]
+"""The packets of one capture. It returns the first bytes of the next, where several were appended to each other."""
 
 FIN, SYN, RST, ACKED = 0x01, 0x02, 0x04, 0x10
 WRAP = 0xFFFFFFFF

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 
 from ...protocol.timing import SECOND
+from .express import Express, Form, Stretch
 from .packet import MAX_RECORD_BYTES, CaptureFile, CutOff, Damage, Part, extended
 
 WRONG_UNIT = "its header says microseconds, but its times have nanoseconds"
@@ -62,6 +63,19 @@ def _appended(file: CaptureFile, rest: bytes, last_seconds: int, chunks: Iterato
     return rest
 
 
+def _stretch(express: Express, records: _Records, signature: bytes, buffer: bytes, at: int, frame: int) -> Stretch:
+    """A capture that begins inside a record breaks a chain of common packets, so only its end is searched for one."""
+    stretch = express.read(buffer, at, len(buffer), frame)
+    if stretch.end == at:
+        return stretch
+    has_leapt = abs(stretch.time_ns // SECOND - records.unpack(buffer, at)[0]) >= _DAY_SECONDS
+    is_chain = not has_leapt and all(isinstance(record, list) for record in stretch.records)
+    if is_chain and buffer.find(signature, stretch.last_at, stretch.end + len(signature) - 1) < 0:
+        return stretch
+    appended = buffer.find(signature, at)
+    return stretch if appended < 0 else express.read(buffer, at, appended, frame)
+
+
 def read_pcap(file: CaptureFile, buffer: bytes, chunks: Iterator[bytes]) -> Part:
     buffer = extended(buffer, _FILE_HEADER_SIZE, chunks)
     if len(buffer) < _FILE_HEADER_SIZE:
@@ -71,13 +85,20 @@ def read_pcap(file: CaptureFile, buffer: bytes, chunks: Iterator[bytes]) -> Part
     records = _Records(order, header_size)
     unpack, at, time_ns = records.unpack, _FILE_HEADER_SIZE, 0
     frame = first = file.frames
-    sought = at
+    sought, express = at, Express.of(file, Form(order, link_type, header_size, SECOND, tick_ns))
     while True:
+        if tick_ns == _MICROSECOND and frame - first < _RECORDS_TO_TRUST_THE_UNIT:
+            appended = buffer.find(signature, max(at, sought))
+            if records.has_nanoseconds(buffer, at, len(buffer) if appended < 0 else appended):
+                tick_ns, file.remarks["clock-unit"] = 1, WRONG_UNIT
+                express = Express.of(file, Form(order, link_type, header_size, SECOND, tick_ns))
+        if express and file.express and sought <= at:
+            stretch = _stretch(express, records, signature, buffer, at, frame)
+            stretch.add_to(file, frame)
+            at, frame, file.frames, time_ns = stretch.end, stretch.frame, stretch.frame, stretch.time_ns or time_ns
+            yield from stretch.records
         appended = buffer.find(signature, max(at, sought))  # Unless a packet happens to carry a capture.
         size, needed = len(buffer) if appended < 0 else appended, header_size
-        unit_is_open = tick_ns == _MICROSECOND and frame - first < _RECORDS_TO_TRUST_THE_UNIT
-        if unit_is_open and records.has_nanoseconds(buffer, at, size):
-            tick_ns, file.remarks["clock-unit"] = 1, WRONG_UNIT
         while at + header_size <= size:
             seconds, ticks, captured, length = unpack(buffer, at)
             start = at + header_size

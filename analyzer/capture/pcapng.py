@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ...protocol.timing import SECOND
+from .express import PACKET_BLOCK, Express, Form
 from .packet import LATEST_NS, MAX_RECORD_BYTES, CaptureFile, CutOff, Damage, Part, extended
 from .pcap import MAGICS as PCAP_MAGICS
 from .pcap import WRONG_UNIT
@@ -12,13 +13,14 @@ from .pcap import WRONG_UNIT
 MAX_INTERFACES = 65536
 
 _BYTE_ORDERS = {b"\x4d\x3c\x2b\x1a": "<", b"\x1a\x2b\x3c\x4d": ">"}
-_SECTION, _INTERFACE, _OLD_PACKET, _SIMPLE_PACKET, _PACKET = 0x0A0D0D0A, 1, 2, 3, 6
+_SECTION, _INTERFACE, _OLD_PACKET, _SIMPLE_PACKET, _PACKET = 0x0A0D0D0A, 1, 2, 3, PACKET_BLOCK
 _NUMBERED_BY_WIRESHARK = {9, 0x204, 0x216, 0x221, 0xBAD, 0x40000BAD}
 """Journal, system call and custom blocks hold no packet, but take a frame number."""
 _RESOLUTION_OPTION, _OFFSET_OPTION = 9, 14
 _APPENDED_PCAP = -1
-_SMALLEST_BLOCK = 12
+_SMALLEST_BLOCK, _PACKET_AT = 12, 28
 _ROOM_FOR_OPTIONS = 1024
+_INTERFACES_COMPARED = 64
 
 
 class _Interface(NamedTuple):
@@ -44,49 +46,73 @@ def _interface(order: str, block: bytes) -> _Interface:
     return _Interface(link_type, snap_length, ticks_per_second, offset * SECOND)
 
 
-def _blocks(buffer: bytes, chunks: Iterator[bytes]) -> Iterator[tuple[int, str, bytes]]:
-    at, order = 0, "<"
-    unpack = struct.Struct("<II").unpack_from
-    while True:
-        if at + _SMALLEST_BLOCK > len(buffer):
-            buffer, at = extended(buffer[at:], _SMALLEST_BLOCK, chunks), 0
-            if not buffer:
-                return
-            if len(buffer) < _SMALLEST_BLOCK:
-                raise CutOff("the file ends inside a block")
-        kind, length = unpack(buffer, at)
-        if kind == _SECTION:
-            if not (order := _BYTE_ORDERS.get(buffer[at + 8 : at + 12], "")):
-                raise Damage("a section header has no byte order mark")
-            unpack = struct.Struct(order + "II").unpack_from
+class _Blocks:
+    """Between two blocks, `at` may be moved on over others."""
+
+    def __init__(self, buffer: bytes, chunks: Iterator[bytes]) -> None:
+        self.buffer, self.at, self.chunks = buffer, 0, chunks
+        self.is_fresh = True
+        """The buffer has been filled since this was last cleared."""
+
+    def _fill(self, size: int) -> bytes:
+        self.buffer, self.at, self.is_fresh = extended(self.buffer[self.at :], size, self.chunks), 0, True
+        return self.buffer
+
+    def __iter__(self) -> Iterator[tuple[int, str, bytes]]:
+        buffer, order = self.buffer, "<"
+        unpack = struct.Struct("<II").unpack_from
+        while True:
+            if (at := self.at) + _SMALLEST_BLOCK > len(buffer):
+                buffer, at = self._fill(_SMALLEST_BLOCK), 0
+                if not buffer:
+                    return
+                if len(buffer) < _SMALLEST_BLOCK:
+                    raise CutOff("the file ends inside a block")
             kind, length = unpack(buffer, at)
-        elif kind > _PACKET and buffer[at : at + 4] in PCAP_MAGICS:
-            yield _APPENDED_PCAP, order, buffer[at:]
-            return
-        if length < _SMALLEST_BLOCK or length > MAX_RECORD_BYTES or length % 4:
-            raise Damage(f"a block claims {length} bytes, not a multiple of 4 from 12 to {MAX_RECORD_BYTES >> 20} MiB")
-        if at + length > len(buffer):
-            buffer, at = extended(buffer[at:], length, chunks), 0
-            if len(buffer) < length:
-                if kind == _PACKET and len(buffer) > _ROOM_FOR_OPTIONS + unpack(buffer.ljust(28), 20)[0]:
-                    raise Damage(f"a block claims {length} bytes, far more than its packet has")
-                raise CutOff("the file ends inside a block")
-        block = buffer[at : at + length]
-        if block[4:8] != block[-4:]:
-            raise Damage("a block's two lengths differ")
-        at += length
-        yield kind, order, block
+            if kind == _SECTION:
+                if not (order := _BYTE_ORDERS.get(buffer[at + 8 : at + 12], "")):
+                    raise Damage("a section header has no byte order mark")
+                unpack = struct.Struct(order + "II").unpack_from
+                kind, length = unpack(buffer, at)
+            elif kind > _PACKET and buffer[at : at + 4] in PCAP_MAGICS:
+                yield _APPENDED_PCAP, order, buffer[at:]
+                return
+            if length < _SMALLEST_BLOCK or length > MAX_RECORD_BYTES or length % 4:
+                sizes = f"from {_SMALLEST_BLOCK} to {MAX_RECORD_BYTES >> 20} MiB"
+                raise Damage(f"a block claims {length} bytes, not a multiple of 4 {sizes}")
+            if at + length > len(buffer):
+                buffer, at = self._fill(length), 0
+                if len(buffer) < length:
+                    if kind == _PACKET and len(buffer) > _ROOM_FOR_OPTIONS + unpack(buffer.ljust(_PACKET_AT), 20)[0]:
+                        raise Damage(f"a block claims {length} bytes, far more than its packet has")
+                    raise CutOff("the file ends inside a block")
+            block = buffer[at : at + length]
+            if block[4:8] != block[-4:]:
+                raise Damage("a block's two lengths differ")
+            self.at = at + length
+            yield kind, order, block
+
+
+def _form(order: str, interfaces: list[_Interface], index: int) -> Form | None:
+    """Of this interface and those like it, if their ticks are whole nanoseconds."""
+    link_type, snap_length, ticks_per_second, offset_ns = interface = interfaces[index]
+    tick_ns, rest = divmod(SECOND, ticks_per_second)
+    first = enumerate(interfaces[:_INTERFACES_COMPARED])
+    alike = {index} | {number for number, each in first if each._replace(snap_length=snap_length) == interface}
+    return None if rest else Form(order, link_type, _PACKET_AT, tick_ns << 32, tick_ns, offset_ns, alike)
 
 
 def read_pcapng(file: CaptureFile, buffer: bytes, chunks: Iterator[bytes]) -> Part:
     interfaces: list[_Interface] = []
     frame, time_ns = file.frames, 0
+    blocks = _Blocks(buffer, chunks)
+    express: Express | None = None
     headers = {
         kind: {order: struct.Struct(order + codes).unpack_from for order in "<>"}
         for kind, codes in ((_PACKET, "8xIIIII"), (_OLD_PACKET, "8xH2xIIII"))
     }
     try:
-        for kind, order, block in _blocks(buffer, chunks):
+        for kind, order, block in blocks:
             if kind in headers:
                 index, high, low, captured, length = headers[kind][order](block)
                 link_type, _, ticks_per_second, offset_ns = interfaces[index]
@@ -100,7 +126,7 @@ def read_pcapng(file: CaptureFile, buffer: bytes, chunks: Iterator[bytes]) -> Pa
                         raise Damage("a packet's length or time is impossible")
                     interfaces[index] = interfaces[index]._replace(ticks_per_second=SECOND)
                     file.remarks["clock-unit"] = WRONG_UNIT
-                data = block[28 : 28 + captured]
+                data = block[_PACKET_AT : _PACKET_AT + captured]
             elif kind == _SIMPLE_PACKET:
                 link_type, snap_length, _, _ = interfaces[0]
                 (length,) = struct.unpack_from(order + "I", block, 8)
@@ -121,6 +147,15 @@ def read_pcapng(file: CaptureFile, buffer: bytes, chunks: Iterator[bytes]) -> Pa
             frame += 1
             file.packets += 1
             yield time_ns, frame, file, link_type, data, length
+            if blocks.is_fresh and file.express and kind == _PACKET:
+                blocks.is_fresh = False
+                if (form := _form(order, interfaces, index)) != (express and express.form):
+                    express = Express.of(file, form) if form else None
+                if express:
+                    stretch = express.read(blocks.buffer, blocks.at, len(blocks.buffer), frame)
+                    stretch.add_to(file, frame)
+                    blocks.at, frame, time_ns = stretch.end, stretch.frame, stretch.time_ns or time_ns
+                    yield from stretch.records
     except IndexError:
         raise Damage(f"frame {frame + 1} names an interface that the file has not declared") from None
     except struct.error:

@@ -7,8 +7,7 @@ from collections.abc import Iterator
 from operator import itemgetter
 
 from ...protocol.timing import SECOND
-from .batches import Batch
-from .packet import TIME
+from .packet import TIME, Batch
 
 MAX_DISORDER_NS = SECOND
 """A packet further behind than this shows a clock that was set back, and the file's own order is the true one."""

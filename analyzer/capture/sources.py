@@ -8,7 +8,9 @@ from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing
 from dataclasses import replace
 from itertools import chain, islice
+from operator import itemgetter
 from pathlib import Path
+from typing import cast
 
 from ...sbe.inputs import InputError
 from ..notes import Notes
@@ -16,14 +18,15 @@ from .clocks import align
 from .container import NotACapture, read_packets
 from .layers import Layers
 from .offsets import shifted
-from .packet import LATEST_NS, TIME, CaptureFile, CutOff, Damage, Packet, Segment
+from .packet import LATEST_NS, TIME, CaptureFile, CutOff, Damage, Packet, Record, Segment
 
 STANDARD_INPUT = "-"
 _PACKETS_SURVEYED = 400
 _CAPTURE_NAME = re.compile(r"\.(pcap|pcapng|cap|erf)\d*(\.(gz|zst|lz4|bz2|xz))?$", re.IGNORECASE)
+_time = itemgetter(TIME)
 
 
-def _packets(file: CaptureFile) -> Generator[Packet, None, None]:
+def _packets(file: CaptureFile) -> Generator[Record, None, None]:
     try:
         if file.path == STANDARD_INPUT:
             yield from read_packets(file, getattr(sys.stdin.buffer, "raw", sys.stdin.buffer))
@@ -69,7 +72,7 @@ def _peeked(path: str) -> CaptureFile:
     else:
         first = next(packets, None)
         file.opened = chain([first] if first else [], packets)
-    file.start_ns = first[TIME] if first else None
+    file.start_ns = time_of(first) if first else None
     return file
 
 
@@ -110,41 +113,72 @@ def discover(paths: Iterable[str], notes: Notes) -> list[CaptureFile]:
     return sorted(files, key=_start)
 
 
+def time_of(record: Record) -> int:
+    return record[0][TIME] if isinstance(record, list) else record[TIME]
+
+
+def one_by_one(records: Iterable[Record]) -> Iterator[Record]:
+    for record in records:
+        yield from ([segment] for segment in record) if isinstance(record, list) else (record,)
+
+
+def _shifted(record: Record, offset: int) -> Record:
+    if isinstance(record, list):
+        return [(shifted(each[TIME], offset), *each[1:]) for each in record]
+    return shifted(record[TIME], offset), *record[1:]
+
+
 class Sources:
     def __init__(self, files: list[CaptureFile], notes: Notes) -> None:
         self.files = files
         self.notes = notes
 
     def read(self, file: CaptureFile) -> Iterator[Packet]:
+        return Sources([file], self.notes).packets()
+
+    def packets(self) -> Iterator[Packet]:
+        """Every packet by time, each file's own order kept. A file is open only while its time runs."""
+        return cast(Iterator[Packet], self._in_order(express=False))
+
+    def records(self) -> Iterator[Record]:
+        """The same, but with common TCP packets as batches of segments, and common UDP packets only counted."""
+        return self._in_order(express=True)
+
+    def _in_order(self, express: bool) -> Iterator[Record]:
+        for file in self.files:
+            file.express = express
+        return self._read(self.files[0]) if len(self.files) == 1 else self._merged()
+
+    def _read(self, file: CaptureFile) -> Iterator[Record]:
         try:
-            packets = file.opened or _packets(file)
-            yield from (
-                ((shifted(each[TIME], file.shift_ns), *each[1:]) for each in packets) if file.shift_ns else packets
-            )
+            records = file.opened or _packets(file)
+            yield from (_shifted(each, file.shift_ns) for each in records) if file.shift_ns else records
         except Damage as damage:
             self.notes.add("cut-off-file" if isinstance(damage, CutOff) else "unreadable-file", file.path, str(damage))
         for kind, detail in file.remarks.items():
             self.notes.add(kind, file.path, detail)
 
-    def packets(self) -> Iterator[Packet]:
-        """Every packet by time, each file's own order kept. A file is open only while its time runs."""
-        if len(self.files) == 1:
-            return self.read(self.files[0])
-        return self._merged()
+    def _merged(self) -> Iterator[Record]:
+        def taking_turns(file: CaptureFile) -> Iterator[Record]:
+            """A batch stays whole only if no other file has a turn before its end."""
+            for record in self._read(file):
+                if isinstance(record, list) and heap and max(map(_time, record)) >= heap[0][0]:
+                    yield from ([segment] for segment in record)
+                else:
+                    yield record
 
-    def _merged(self) -> Iterator[Packet]:
-        heap: list[tuple[int, int, Packet | None, Iterator[Packet]]] = [
-            (file.start_ns, rank, None, self.read(file))
+        heap: list[tuple[int, int, Record | None, Iterator[Record]]] = [
+            (file.start_ns, rank, None, taking_turns(file))
             for rank, file in enumerate(self.files)
             if file.start_ns is not None
         ]
         while heap:
-            _, rank, waiting, packets = heapq.heappop(heap)
+            _, rank, waiting, records = heapq.heappop(heap)
             if waiting:
                 yield waiting
             turn = heap[0][0] - (heap[0][1] < rank) if heap else LATEST_NS
-            for packet in packets:
-                if packet[TIME] > turn:
-                    heapq.heappush(heap, (packet[TIME], rank, packet, packets))
+            for record in records:
+                if (time_ns := time_of(record)) > turn:
+                    heapq.heappush(heap, (time_ns, rank, record, records))
                     break
-                yield packet
+                yield record

@@ -2,11 +2,12 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterable
 from functools import cache
 
 from ..notes import Notes
 from . import erf
-from .packet import Packet, place_of
+from .packet import CaptureFile, Packet, place_of
 from .sighting import first_frame
 
 _LONGEST_802_3 = 1500
@@ -90,14 +91,15 @@ class Unread:
         detail = f"packets carry iLink 3 inside {wrapping}, which cannot be read{_remedy(packet[4], at)}"
         self.notes.add("unsupported-wrapping", packet[2].path, detail, place_of(packet))
 
-    @property
-    def contents(self) -> dict[str, int]:
+    def contents(self, files: Iterable[CaptureFile]) -> dict[str, int]:
         """To tell the user what a capture without iLink 3 holds."""
-        found = {}
+        found, ports = {}, self._ports.copy()
+        for file in files:
+            ports.update(file.udp_ports)
         for kind, counts, label, names in (
             ("not IP", self._ether_types, "EtherType 0x{:04x}", _ETHER_TYPES),
             ("other IP", self._protocols, "protocol {}", _IP_PROTOCOLS),
-            ("UDP", self._ports, "port {}", _UDP_PORTS),
+            ("UDP", ports, "port {}", _UDP_PORTS),
         ):
             for number, count in counts.items():
                 detail = "" if number is None else f"{label.format(number)} {names.get(number, '')}".strip()

@@ -8,7 +8,7 @@ from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from copy import copy
 from dataclasses import dataclass, field, replace
-from itertools import filterfalse, groupby, islice
+from itertools import groupby, islice
 
 from ...analyzer.capture.packet import FRAME, Packet
 from ...analyzer.capture.sources import Sources
@@ -128,7 +128,7 @@ class Recording:
         return islice(Sources([], self.request.notes).read(self.file), self._count)
 
     def _task(self, packets: Iterable[Packet]) -> ReadTask:
-        traffic = replace(self.file, opened=filterfalse(mark_in, packets))
+        traffic = replace(self.file, opened=(each for each in packets if not mark_in(each)))
         return replace(self.request.with_pairing(), files=[traffic], profile=self.against.profile)
 
     def _subjects(self, event: Event) -> list[tuple[str, str]]:

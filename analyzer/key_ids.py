@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterable, Iterator
 from copy import copy
 
+from ..protocol.kinds import LOGONS
 from ..sbe.layout import HEADER_SIZE, Field
 from .message import Message, Shape
 
 MASK = "<masked>"
 
-_LOGONS = ("negotiate", "establish")
 _HEAD = 4
 """The least of a key that is masked where its field ends."""
 _SHORTEST_KEY = 6
@@ -74,7 +74,7 @@ class KeyIds:
 
     def learn(self, message: Message) -> bool:
         """Returns whether the message is a logon."""
-        if is_logon := message.shape.kind in _LOGONS:
+        if is_logon := message.shape.kind in LOGONS:
             self.update([message["AccessKeyID"] or ""])
         return is_logon
 

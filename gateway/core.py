@@ -8,6 +8,7 @@ from itertools import count
 from random import Random
 
 from ..protocol.markets import BROKERTEC
+from ..protocol.timing import ESTABLISH_WITHIN_NS
 from ..rules.matcher.definition import Test
 from ..rules.matcher.when import Answers
 from .business import book
@@ -48,7 +49,7 @@ class Gateway:
     def connect(self, role: Role, now: int) -> int:
         """Returns the connection's id."""
         exchange = self._at(now)
-        link = Link(self._next_connection(), role, exchange.now + endings.LOGON_TIME)
+        link = Link(self._next_connection(), role, exchange.now + ESTABLISH_WITHIN_NS)
         exchange.links[link.id] = link
         if len(exchange.links) > self.settings.max_connections:
             endings.close(exchange, next(each for each in exchange.links.values() if not each.is_up))

@@ -6,13 +6,11 @@ from random import Random
 from typing import Protocol
 
 from ..protocol.kinds import KIND_OF
+from ..protocol.values import BACKUP, PRIMARY
 from .listing import Listing
 from .settings import Close, Settings
 from .state import Link, Message, Order, Session, Stage
 from .wire import Fields, encoder
-
-PRIMARY, BACKUP = 1, 0
-"""FaultToleranceIndicator."""
 
 
 class Observer(Protocol):

@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from ..protocol.values import BUY, SELL
 from ..rules.instruments import OUTRIGHT, SPREAD, UDS, Instrument
-from .state import BUY, SELL, Leg
+from .state import Leg
 
 MAX_DEFINED = 10_000
 _FIRST_DEFINED = 90_000_001

@@ -8,10 +8,6 @@ from typing import NamedTuple
 from ..rules.instruments import Instrument
 from ..rules.signatures import Keys
 
-MILLISECOND = 1_000_000
-SECOND = 1000 * MILLISECOND
-DAY = 86_400 * SECOND
-
 
 class Role(Enum):
     """The address that a client connects to."""

@@ -6,11 +6,9 @@ from decimal import Decimal
 from enum import Enum, auto
 from typing import Any, NamedTuple
 
+from ..protocol.values import FAK, FOK
 from .settings import Role
 from .wire import CATALOG, Fields
-
-BUY, SELL = 1, 2
-GTC, FAK, FOK, GTD = 1, 3, 4, 6
 
 
 class Stage(Enum):

@@ -108,6 +108,7 @@ RETRANSMIT_REJECTS = _table(
         9: "MsgCount is null",
     }
 )
+ALREADY_REPLAYING = 3
 
 BUSINESS_REJECTS = _table(
     client={

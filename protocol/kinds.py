@@ -65,6 +65,7 @@ UNKNOWN = "unknown"
 OTHER = "other"
 """The kind of a template that only a user's schema has, or in which it departs from CME's. It is only decoded."""
 
+LOGONS = ("negotiate", "establish")
 PARTY_REQUESTS = ("party-definition", "party-list-request")
 """The business requests that have no party details of their own."""
 

@@ -5,6 +5,8 @@ import hmac
 from collections import defaultdict
 from contextlib import contextmanager
 
+from ilinkcert.protocol.kinds import KIND_OF
+from ilinkcert.protocol.signing import SIGNED_FIELDS
 from ilinkcert.sbe.catalog import Catalog
 from ilinkcert.sbe.encoder import encode
 
@@ -16,11 +18,6 @@ KEYS = {
     "SAMPLEACCESSKEY00002": "c2FtcGxlLXNlY3JldC1udW1iZXItdHdvLTAwMDAwMDI",
 }
 """Made-up credentials."""
-SIGNED_FIELDS = {
-    500: "RequestTimestamp UUID Session Firm",
-    503: "RequestTimestamp UUID Session Firm TradingSystemName TradingSystemVersion TradingSystemVendor"
-    " NextSeqNo KeepAliveInterval",
-}
 CATALOG = Catalog()
 
 
@@ -72,7 +69,7 @@ class Session:
         usual = {"UUID": self.uuid, "SeqNum": self.next_seq, "RequestTimestamp": self.script.now}
         usual |= {"SendingTimeEpoch": self.script.now, "Session": self.name, "Firm": self.firm, "AccessKeyID": self.key}
         data, sent = self.frame(template_id, fields, usual | (defaults or {}))
-        if template_id in SIGNED_FIELDS and "HMACSignature" not in fields:
+        if KIND_OF.get(template_id) in SIGNED_FIELDS and "HMACSignature" not in fields:
             data, sent = self.frame(template_id, sent | {"HMACSignature": self._signature(sent)})
         sent.frame = self.transmit(CLIENT, data, size, unseen)
         if "SeqNum" in sent and not self.script.omitting:
@@ -91,7 +88,7 @@ class Session:
         return sent
 
     def _signature(self, sent):
-        text = "\n".join(str(sent[name]) for name in SIGNED_FIELDS[sent.template].split())
+        text = "\n".join(str(sent[name]) for name in SIGNED_FIELDS[KIND_OF[sent.template]])
         secret = base64.urlsafe_b64decode(KEYS.get(sent["AccessKeyID"], "") + "==")
         return hmac.digest(secret, text.encode("latin-1"), "sha256")
 

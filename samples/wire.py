@@ -9,9 +9,10 @@ from scapy.layers.inet import IP, TCP
 from scapy.layers.l2 import Ether
 from scapy.utils import checksum
 
+from ilinkcert.protocol.timing import SECOND
+
 CLIENT, EXCHANGE = 0, 1
 SEGMENT_SIZE = 1460
-SECOND = 1_000_000_000
 PCAP_HEADER = struct.pack("<IHHiIII", 0xA1B23C4D, 2, 4, 0, 0, 262144, 1)
 """Nanosecond pcap, Ethernet."""
 

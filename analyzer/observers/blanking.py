@@ -8,13 +8,12 @@ import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 
-from ...protocol.kinds import UNKNOWN
+from ...protocol.kinds import LOGONS, UNKNOWN
 from ...protocol.timing import SECOND
 from ...sbe.layout import HEADER_SIZE
 from ..key_ids import KeyIds
 from ..state.model import Message
 
-_LOGONS = ("negotiate", "establish")
 _LOGON_BLOCK_LENGTHS = (76, 132)
 _LENGTH_SIZE = 2
 """Of the length of Credentials, with which a logon ends."""
@@ -93,7 +92,7 @@ def _may_be_a_logon(message: Message) -> bool:
 
 def _blanked(message: Message, aliases: Aliases) -> bytes:
     raw, shape = message.raw, message.shape
-    if shape.kind in _LOGONS:
+    if shape.kind in LOGONS:
         aliases.keys.learn(message)
         return aliases.keys.blanked(_blanked_logon(message, aliases), shape)
     kept = len(raw) - message.surplus
@@ -134,7 +133,7 @@ class Blanking:
 
     def message(self, message: Message, start: int) -> None:
         end, frame = start + len(message.raw), _blanked(message, self.aliases)
-        if frame != message.raw or message.shape.kind in _LOGONS:
+        if frame != message.raw or message.shape.kind in LOGONS:
             self._patch_starts.append(start)
             self._patches.append(frame)
         self._know(start, end)

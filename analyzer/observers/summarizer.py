@@ -5,6 +5,7 @@ from typing import TypeVar
 
 from ...protocol.codes import CODE_FIELDS, UNLISTED
 from ...protocol.timing import SECOND
+from ...protocol.values import QUOTE_REJECTED
 from ...protocol.week import week_of
 from ..key_ids import KeyIds
 from ..state.model import Event, Link, Message, Moment, Session
@@ -19,7 +20,6 @@ MAX_LATENCIES = 1 << 17
 
 Item = TypeVar("Item")
 
-_REJECTED = 5
 _MILESTONES = {
     "negotiation-response": "negotiated",
     "establishment-ack": "established",
@@ -124,7 +124,7 @@ class Summarizer(Observer):
             if order and order.sent_at is not None and not message["PossRetransFlag"]:
                 tally.time_acknowledgement(message.at - order.sent_at)
                 order.sent_at = None  # A triggered stop is acknowledged again.
-        elif kind.endswith("reject") or message["QuoteStatus"] == _REJECTED:
+        elif kind.endswith("reject") or message["QuoteStatus"] == QUOTE_REJECTED:
             summary.rejects[message.name] += 1
         if not message.shape.business:
             self._session_layer(tally, message)

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from ...protocol.codes import NEGOTIATE_ON_BACKUP
-from ...protocol.timing import SECOND
+from ...protocol.timing import MILLISECOND
 from ...protocol.values import BACKUP, PRIMARY
 from ...protocol.week import week_of
 from .directory import Directory
@@ -39,7 +39,7 @@ class Logons:
         if message.kind == "negotiate":
             link.phase, link.negotiated, link.interval = Phase.NEGOTIATING, None, None
         else:
-            link.phase, link.interval = Phase.ESTABLISHING, (message["KeepAliveInterval"] or 0) * SECOND // 1000
+            link.phase, link.interval = Phase.ESTABLISHING, (message["KeepAliveInterval"] or 0) * MILLISECOND
             for other in link.session.unfinished_besides(link):
                 if other.numbering and other.live:
                     other.numbering.allow_rewind(message.serial)
@@ -65,7 +65,7 @@ class Logons:
         link, uuid, establish = message.link, message["UUID"] or 0, pending_establish(message.link)
         session, resumes_at = link.session, establish["NextSeqNo"] if establish else None
         link.phase, link.established, link.logon_reply, link.negotiated = Phase.ESTABLISHED, message, message, None
-        link.interval = (message["KeepAliveInterval"] or 0) * SECOND // 1000 or link.interval
+        link.interval = (message["KeepAliveInterval"] or 0) * MILLISECOND or link.interval
         link.backup, link.uuid_sure = message["FaultToleranceIndicator"] == BACKUP, True
         link.terminate = None
         session.weeks_logged_on.add(week_of(message.at))

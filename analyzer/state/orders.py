@@ -3,16 +3,11 @@
 from collections.abc import Callable
 from itertools import islice
 
+from ...protocol.values import ENDED, FAK, FULLY_FILLED, GOOD_TILL, IMMEDIATE
 from ..message import Message, picks
 
 MAX_ORDERS = 150_000
 
-_IMMEDIATE = (3, 4)
-"""Fill and kill, fill or kill: such an order never rests."""
-_GOOD_TILL = (1, 6)
-"""Cancel on Disconnect spares these."""
-_FILLED = 2
-_DONE = ("2", "4", "8", "C", "U")
 _NEW = picks("ClOrdID", "Side", "SecurityID", "TimeInForce", "DisplayQty")
 _AMEND = picks("OrderID", "ClOrdID", "OFMOverride", "OrigOrderUser")
 _REPORT = picks("OrderID", "ClOrdID", "SecurityID", "PossRetransFlag")
@@ -44,9 +39,9 @@ class Order:
 
     def __init__(self, message: Message, clordid: str, side: int, security: int, time_in_force: int, shown: int = 0):
         self.clordid, self.side, self.security, self.iceberg = clordid, side, security, bool(shown)
-        self.rests = time_in_force not in _IMMEDIATE
+        self.rests = time_in_force not in IMMEDIATE
         """False for an immediate order, and once the client has asked to cancel or rename it."""
-        self.lasts = time_in_force in _GOOD_TILL
+        self.lasts = time_in_force in GOOD_TILL
         self.seq, self.serial = message.seq or 0, message.serial
         self.sent_at: int | None = message.at
         self.sent_era = _NEVER
@@ -94,7 +89,7 @@ class Book:
 
     def cross(self, message: Message) -> None:
         for clordid, side in message.entries("NoSides", "ClOrdID", "Side"):
-            self._open(message, Order(message, clordid, side, message["SecurityID"], _IMMEDIATE[0]))
+            self._open(message, Order(message, clordid, side, message["SecurityID"], FAK))
 
     def _open(self, message: Message, order: Order) -> Order:
         earlier = self.by_clordid.get(order.clordid)
@@ -180,7 +175,7 @@ class Book:
     def filled(self, message: Message) -> None:
         order_id, status = _FILL[message.shape](message.raw)
         order = message.order = self.by_id.get(order_id) or self.reported(message)[0]
-        if order and status == _FILLED:
+        if order and status == FULLY_FILLED:
             self._remove(order)
 
     def ended(self, message: Message) -> None:
@@ -190,7 +185,7 @@ class Book:
             self._remove(order)
 
     def status_reported(self, message: Message) -> None:
-        if message["OrdStatus"] in _DONE and (order := self.by_id.get(message["OrderID"])):
+        if message["OrdStatus"] in ENDED and (order := self.by_id.get(message["OrderID"])):
             self._remove(order)
 
     def rejected(self, message: Message) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from ...protocol.codes import ALREADY_REPLAYING
 from ...protocol.limits import MAX_RETRANSMIT
 from .model import Gap, Link, Message, Moment, Numbering, Retransmit, Session, Unapplied
 from .ranges import Ranges
@@ -9,7 +10,6 @@ from .ranges import Ranges
 MAX_GAPS = 64
 MAX_PIECES = 64
 """Separate runs of missing numbers in one gap."""
-_ALREADY_REPLAYING = 3
 
 
 def numbering_of(link: Link) -> Numbering:
@@ -247,7 +247,7 @@ class Sequencing:
 
     def retransmit_reject(self, message: Message) -> None:
         session = message.link.session
-        if message["ErrorCodes"] != _ALREADY_REPLAYING:
+        if message["ErrorCodes"] != ALREADY_REPLAYING:
             session.retransmit = None
         write_off(session)
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from ...protocol.kinds import PARTY_REQUESTS, UNKNOWN
+from ...protocol.kinds import LOGONS, PARTY_REQUESTS, UNKNOWN
 from ...protocol.timing import SECOND
 from ..capture.packet import FILE, TIME, Segment, place_of
 from ..notes import Notes, Place
@@ -19,7 +19,6 @@ from .sequencing import Sequencing
 from .settings import Settings
 from .updates import UPDATES
 
-_LOGON_REQUESTS = ("negotiate", "establish")
 _NOTABLE_SKEW_NS = SECOND // 10
 
 
@@ -142,8 +141,8 @@ class Tracker:
         link, shape = message.link, message.shape
         misplaced = shape.from_client not in (None, message.from_client)
         if not link.spoken:
-            link.spoken, link.joined_late = True, not link.from_start and shape.kind not in _LOGON_REQUESTS
-        if shape.kind in _LOGON_REQUESTS and not misplaced:
+            link.spoken, link.joined_late = True, not link.from_start and shape.kind not in LOGONS
+        if shape.kind in LOGONS and not misplaced:
             self.directory.identify(message)
         if link.last_exchange and not message.segment[FILE].untimed:
             message.silence_before = message.at - link.last_exchange.at

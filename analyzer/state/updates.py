@@ -2,11 +2,10 @@
 
 from collections.abc import Callable
 
+from ...protocol.values import PROTECTION, QUOTE_ACCEPTED
 from .model import Message
 from .orders import BOOK_UPDATES, Book
 from .pairing import rejected_by
-
-_PROTECTION = "F"
 
 
 def _order_ack(book: Book, message: Message) -> None:
@@ -27,13 +26,13 @@ def _business_reject(book: Book, message: Message) -> None:
 
 
 def _quote_cancel_ack(book: Book, message: Message) -> None:
-    if message["UnsolicitedCancelType"] == _PROTECTION and not message["PossRetransFlag"]:
+    if message["UnsolicitedCancelType"] == PROTECTION and not message["PossRetransFlag"]:
         message.link.session.protection = message
 
 
 def _mass_quote_ack(book: Book, message: Message) -> None:
     session = message.link.session
-    if session.protection and message["QuoteStatus"] == 0:
+    if session.protection and message["QuoteStatus"] == QUOTE_ACCEPTED:
         session.protection = None
 
 

@@ -3,13 +3,13 @@
 from collections.abc import Iterable
 from typing import Any
 
+from ...protocol.values import CANCELLED, ELIMINATED
 from ..exchange import Exchange
 from ..state import Message, Order, Refusal, Session
 from ..wire import Fields
 
 MAX_ENDED = 10_000
 """Orders that are remembered after their end, for status requests and execution acknowledgements."""
-FILLED, CANCELLED, ELIMINATED = "2", "4", "C"
 BY_EXCHANGE, ON_DISCONNECT = 8, 100
 """ExecRestatementReason."""
 _OF_THE_REQUEST = ("SenderID", "Location", "ManualOrderIndicator", "PartyDetailsListReqID", "OrderRequestID")

@@ -2,13 +2,12 @@
 
 from math import gcd
 
+from ...protocol.limits import LEGS_ALLOWED
 from ...rules.instruments import UDS, Instrument
 from ..exchange import Exchange
 from ..state import Leg, Message, Refusal
 from .book import answer
 from .checks import check_security, reject
-
-_MAX_LEGS = {"COMBO": 40, "COVERED": 40, "REPO": 0}
 
 
 def _legs(exchange: Exchange, request: Message) -> list[Leg]:
@@ -16,12 +15,12 @@ def _legs(exchange: Exchange, request: Message) -> list[Leg]:
         return Refusal("security-definition-response", 0, text)
 
     subtype, entries = request["SecuritySubType"], request["NoLegs"]
-    if subtype not in _MAX_LEGS:
+    if subtype not in LEGS_ALLOWED:
         raise reject(100, "SecuritySubType must be COMBO, COVERED or REPO", 762)
     legs = [Leg(each["LegSecurityID"], each["LegSide"], each["LegRatioQty"] or 1) for each in entries]
     for leg in legs:
         check_security(exchange, leg.security)
-    if len(legs) > _MAX_LEGS[subtype] or (subtype != "REPO" and len(legs) < 2):
+    if len(legs) > LEGS_ALLOWED[subtype][-1] or (subtype != "REPO" and len(legs) < 2):
         raise refusal(f"A {subtype} cannot have {len(legs)} legs")
     options = [leg for leg, entry in zip(legs, entries, strict=True) if entry["LegOptionDelta"] is None]
     if len({leg[:2] for leg in options}) > len({leg.security for leg in options}):

@@ -1,10 +1,11 @@
 """Mass actions and mass status requests."""
 
+from ...protocol.values import CANCELLED
 from ..exchange import Exchange
 from ..state import Message, Order, Session
 from ..wire import Fields
 from . import book
-from .book import CANCELLED, definition_of, session_of
+from .book import definition_of, session_of
 from .checks import reject, require
 from .orders import report_status
 from .parties import account_of

@@ -2,28 +2,27 @@
 
 from decimal import Decimal
 
-from ...protocol.markets import BROKERTEC, EBS
+from ...protocol.markets import BROKERTEC, EBS, MAX_FUTURES_QUANTITY
+from ...protocol.timing import DAY_NS
+from ...protocol.values import BUY, CANCELLED, GTD, LIMIT, SELL, STOP, STOP_LIMIT
 from ..exchange import Exchange
-from ..settings import DAY
-from ..state import BUY, GTD, SELL, Message, Order, Refusal, Session
+from ..state import Message, Order, Refusal, Session
 from ..wire import Fields
 from . import book
-from .book import CANCELLED, answer, definition_of, report, requester, session_of
+from .book import answer, definition_of, report, requester, session_of
 from .checks import check_security, reject, require
 from .parties import details_of
 
-MAX_QUANTITY = 99_999
 MARKET_PRICE = Decimal(100)
 """There is no market, so this is where an order without a price rests."""
-LIMIT, STOP, STOP_LIMIT = "2", "3", "4"
 NOT_FOUND = 2045
 _OLDEST, _NEWEST = 103, 107
-_CHICAGO_BEHIND = DAY // 4
+_CHICAGO_BEHIND = DAY_NS // 4
 
 
 def _check_quantity(exchange: Exchange, quantity: int, refusal: str) -> None:
-    if quantity > MAX_QUANTITY and exchange.market not in (BROKERTEC, EBS):
-        raise reject(100, f"OrderQty is above {MAX_QUANTITY}", 38)
+    if quantity > MAX_FUTURES_QUANTITY and exchange.market not in (BROKERTEC, EBS):
+        raise reject(100, f"OrderQty is above {MAX_FUTURES_QUANTITY}", 38)
     if not quantity:
         raise Refusal(refusal, 2115, "OrderQty is 0")
 
@@ -41,7 +40,7 @@ def _checked_terms(exchange: Exchange, request: Message, refusal: str) -> Fields
     _check_quantity(exchange, quantity, refusal)
     if fields["TimeInForce"] == GTD:
         require(fields, "ExpireDate", 432)
-        if fields["ExpireDate"] < (exchange.now - _CHICAGO_BEHIND) // DAY:
+        if fields["ExpireDate"] < (exchange.now - _CHICAGO_BEHIND) // DAY_NS:
             raise Refusal(refusal, 2019, "ExpireDate has passed")
     if type == STOP_LIMIT and price not in (None, stop) and (price < stop) == (fields["Side"] == BUY):
         raise Refusal(refusal, 2058 if fields["Side"] == BUY else 2059, "Price is on the wrong side of StopPx")

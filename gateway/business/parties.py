@@ -1,5 +1,7 @@
 """Party details: registering and listing them, and pairing on-demand definitions with their requests."""
 
+from ...protocol.limits import MAX_PARTY_IDS_LISTED
+from ...protocol.values import CUSTOMER_ACCOUNT
 from ..exchange import Exchange
 from ..state import Message
 from ..wire import Fields
@@ -9,8 +11,6 @@ from .checks import reject
 MAX_FOR_A_FIRM = 2500
 MAX_REGISTERED = 20_000
 """For all firms together. Beyond it, the oldest is forgotten, and so is accepted like any unknown id."""
-_MAX_LISTED = 175
-_ACCOUNT = 24
 
 
 def party_ids(request: Message) -> list[int]:
@@ -32,7 +32,7 @@ def account_of(exchange: Exchange, request: Message) -> object:
     """Where the account is not known, the id of the party details stands for it."""
     listed = details_of(exchange, request).get("NoPartyDetails", ())
     return next(
-        (each["PartyDetailID"] for each in listed if each["PartyDetailRole"] == _ACCOUNT), party_ids(request)[0]
+        (each["PartyDetailID"] for each in listed if each["PartyDetailRole"] == CUSTOMER_ACCOUNT), party_ids(request)[0]
     )
 
 
@@ -72,7 +72,7 @@ def list_parties(exchange: Exchange, request: Message) -> None:
     firms, ids = request["NoRequestingPartyIDs"], {each["PartyID"] for each in request["NoPartyIDs"]}
     if bool(firms) == bool(ids):
         raise reject(128 if ids else 127, "The request must name either a firm or ids")
-    if len(firms) > 1 or len(ids) > _MAX_LISTED:
+    if len(firms) > 1 or len(ids) > MAX_PARTY_IDS_LISTED:
         raise reject(118, "The request names too many parties")
     own = session_of(request).firm
     found = [each for (firm, id), each in exchange.parties.items() if firm == own and (firms or id in ids)]

@@ -3,17 +3,25 @@
 from collections.abc import Iterator
 from typing import Any
 
+from ...protocol.limits import MAX_QUOTE_ENTRIES
+from ...protocol.values import (
+    ALL_QUOTES,
+    BUY,
+    BY_GROUP,
+    BY_INSTRUMENT,
+    BY_SET,
+    CANCELLED,
+    LIMIT,
+    PROTECTION,
+    SELL,
+)
 from ..exchange import Exchange
-from ..state import BUY, SELL, Message, Order, Refusal, Session
+from ..state import Message, Order, Refusal, Session
 from ..wire import Fields
 from . import book
-from .book import CANCELLED, answer, definition_of, requester, session_of
+from .book import answer, definition_of, requester, session_of
 from .checks import check_security, reject
-from .orders import LIMIT
 
-MAX_ENTRIES = 15
-PROTECTION = "F"
-BY_INSTRUMENT, BY_GROUP, ALL, REJECTED, BY_SET = 1, 3, 4, 5, 100
 _BY_SIDE = 567
 _PROTECTED = 98
 _UNKNOWN_SECURITY, _DUPLICATE, _CROSSED, _INVALID_PRICE = 1, 6, 7, 8
@@ -52,8 +60,8 @@ def _fault_of(exchange: Exchange, entry: Fields, seen: set[tuple[int, int | None
 
 def _check_quote(exchange: Exchange, request: Message) -> None:
     session, entries = session_of(request), request["NoQuoteEntries"]
-    if not entries or (len(entries) > MAX_ENTRIES and request.template != _BY_SIDE):
-        raise reject(100, f"A mass quote takes from 1 to {MAX_ENTRIES} entries", 295)
+    if not entries or (len(entries) > MAX_QUOTE_ENTRIES and request.template != _BY_SIDE):
+        raise reject(100, f"A mass quote takes from 1 to {MAX_QUOTE_ENTRIES} entries", 295)
     if request["TotNoQuoteEntries"] != len(entries):
         raise reject(100, "TotNoQuoteEntries is not the number of entries", 304)
     groups = {exchange.listing[entry["SecurityID"]].group for entry in entries} - {None}
@@ -93,7 +101,7 @@ def mass_quote(exchange: Exchange, request: Message) -> None:
 def _targets(exchange: Exchange, request: Message, quotes: list[Order]) -> list[Order]:
     type = int(request["QuoteCancelType"])
     entries = request["NoQuoteSets" if type == BY_SET else "NoQuoteEntries"]
-    if type == ALL:
+    if type == ALL_QUOTES:
         return quotes
     name, tag = {BY_INSTRUMENT: ("SecurityID", 48), BY_GROUP: ("SecurityGroup", 1151), BY_SET: ("QuoteSetID", 302)}[
         type
@@ -101,8 +109,8 @@ def _targets(exchange: Exchange, request: Message, quotes: list[Order]) -> list[
     named = {entry[name] for entry in entries}
     if not named or None in named:
         raise reject(5, f"{name} is missing", tag)
-    if len(entries) > MAX_ENTRIES and request.template == 528:
-        raise reject(100, f"A quote cancel takes {MAX_ENTRIES} entries at most", 295)
+    if len(entries) > MAX_QUOTE_ENTRIES and request.template == 528:
+        raise reject(100, f"A quote cancel takes {MAX_QUOTE_ENTRIES} entries at most", 295)
     if type == BY_GROUP:
         return list(dict.fromkeys(each for group in sorted(named) for each in book.in_group(exchange, quotes, group)))
     sides = {(entry[name], side) for entry in entries for side in _cancelled_sides(entry)}
@@ -129,7 +137,7 @@ def quote_cancel(exchange: Exchange, request: Message) -> None:
     quotes = _targets(exchange, request, resting(owner))
     group = request["NoQuoteEntries"][0]["SecurityGroup"] if type == BY_GROUP else None
     if blocks:
-        owner.blocked = {None} if len(owner.blocked) > MAX_ENTRIES else owner.blocked | {group}
+        owner.blocked = {None} if len(owner.blocked) > MAX_QUOTE_ENTRIES else owner.blocked | {group}
     values = request.fields | behalf | _pull(exchange, quotes)
     values.update(QuoteStatus=type, CancelledSymbol=group, NoQuoteEntries=(), NoQuoteSets=())
     exchange.publish(session_of(request), 563, dict(values), definition_of(request), request)
@@ -146,7 +154,7 @@ def cancel_unasked(exchange: Exchange, session: Session, cause: str) -> bool:
     newest = quotes[-1]
     group = exchange.listing[newest.fields["SecurityID"]].group if cause == "D" else None
     values = requester(newest.opener) | _pull(exchange, book.in_group(exchange, quotes, group) if group else quotes)
-    values.update(QuoteID=newest.opener["QuoteID"], QuoteStatus=BY_GROUP if group else ALL)
+    values.update(QuoteID=newest.opener["QuoteID"], QuoteStatus=BY_GROUP if group else ALL_QUOTES)
     values.update(UnsolicitedCancelType=cause, CancelledSymbol=group)
     session.protected |= cause == PROTECTION
     exchange.publish(session, 563, values, newest.definition)

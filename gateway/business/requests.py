@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from ...protocol.kinds import PARTY_REQUESTS
+from ...protocol.values import LIMIT, QUOTE_REJECTED, STOP, STOP_LIMIT
 from ..exchange import Exchange
 from ..settings import Role
 from ..state import Message, Refusal
@@ -31,12 +32,12 @@ _REFUSALS: dict[str, tuple[int, str, Fields]] = {
     "order-reject": (523, "OrdRejReason", {}),
     "cancel-reject": (535, "CxlRejReason", {}),
     "replace-reject": (536, "CxlRejReason", {}),
-    "mass-quote-ack": (545, "QuoteRejectReason", {"QuoteStatus": quotes.REJECTED, "NoQuoteEntries": ()}),
-    "quote-request-ack": (546, "QuoteRejectReason", {"QuoteStatus": quotes.REJECTED}),
+    "mass-quote-ack": (545, "QuoteRejectReason", {"QuoteStatus": QUOTE_REJECTED, "NoQuoteEntries": ()}),
+    "quote-request-ack": (546, "QuoteRejectReason", {"QuoteStatus": QUOTE_REJECTED}),
     "quote-cancel-ack": (
         563,
         "QuoteRejectReason",
-        {"QuoteStatus": quotes.REJECTED, "NoQuoteEntries": (), "NoQuoteSets": ()},
+        {"QuoteStatus": QUOTE_REJECTED, "NoQuoteEntries": (), "NoQuoteSets": ()},
     ),
     "mass-action-report": (562, "MassActionRejectReason", {"MassActionResponse": 0, "LastFragment": 1}),
     "security-definition-response": (561, "", {"SecurityResponseType": 5}),
@@ -94,10 +95,10 @@ def refuse(exchange: Exchange, request: Message, refusal: Refusal) -> None:
         values["ExecID"] = str(exchange.next_id())
         if request.order:
             values["OrderID"] = request.order.id
-        if request["OrdType"] == orders.STOP:
-            values["OrdType"] = orders.STOP_LIMIT
+        if request["OrdType"] == STOP:
+            values["OrdType"] = STOP_LIMIT
         if request.kind == "cross":
-            values.update(OrdType=orders.LIMIT, CrossType=int(request["CrossType"]))
+            values.update(OrdType=LIMIT, CrossType=int(request["CrossType"]))
         if request.kind == "mass-quote":
             template = quotes.ack_template(request)
     acknowledged = None if definition is None or definition.refused else definition

@@ -3,12 +3,13 @@
 from collections import deque
 from decimal import Decimal
 
+from ...protocol.timing import DAY_NS
+from ...protocol.values import BUY, FILLED, SELL
 from ..exchange import Exchange
-from ..settings import DAY
-from ..state import BUY, SELL, Order, Trade
+from ..state import Order, Trade
 from ..wire import NULL_32, Fields
 from . import book
-from .book import FILLED, report
+from .book import report
 from .orders import MARKET_PRICE
 
 CORRECTION, BUST = "G", "H"
@@ -27,7 +28,7 @@ def _execution(exchange: Exchange, price: Decimal, quantity: int, event_type: in
         "ExecID": str(exchange.next_id()),
         "SecExecID": exchange.next_id(),
         "SideTradeID": exchange.next_id(),
-        "TradeDate": exchange.now // DAY,
+        "TradeDate": exchange.now // DAY_NS,
         "LastPx": price,
         "LastQty": quantity,
         "NoFills": [{"FillPx": price, "FillQty": quantity, "FillExecID": "1", "FillYieldType": 4}],

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from ...protocol.kinds import LOGONS
+from ...protocol.timing import ESTABLISH_WITHIN_NS
 from ...rules.matcher.plan import Atom
 from ...sbe.encoder import encode
 from ..business import requests
@@ -83,11 +85,11 @@ def answer(exchange: Exchange, attempt: Attempt, atom: Atom, request: Message) -
         intake.act_on(exchange, request)
     elif request.kind == "retransmit-request":
         replay.reject_request(exchange, request, refusal.code, refusal.text)
-    elif request.kind not in intake.LOGONS:
+    elif request.kind not in LOGONS:
         requests.refuse(exchange, request, refusal)
     elif refusal.kind != "terminate":
         logon.reject_logon(exchange, request, refusal.code, refusal.text)
     else:
         endings.terminate(exchange, link, refusal.code, refusal.text, request)
         # AutoCert+ lets the client log on again on the same connection.
-        link.stage, link.owes_terminate, link.due = Stage.CONNECTED, True, exchange.now + endings.LOGON_TIME
+        link.stage, link.owes_terminate, link.due = Stage.CONNECTED, True, exchange.now + ESTABLISH_WITHIN_NS

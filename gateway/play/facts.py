@@ -8,13 +8,14 @@ from decimal import Decimal
 from functools import cache
 from typing import Any
 
+from ...protocol.timing import MILLISECOND
 from ...rules.instruments import OUTRIGHT, UDS, Instrument
 from ...rules.matcher.conditions import OPERATORS, SELF, Condition, as_values
 from ...rules.profile import ON_DEMAND, PRE_REGISTERED
 from ..business.parties import party_ids
 from ..business.quotes import sides_of
 from ..exchange import Exchange
-from ..settings import MILLISECOND, Role
+from ..settings import Role
 from ..state import Message
 from ..wire import CATALOG, Fields, decode, encoder, template_in
 

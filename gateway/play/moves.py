@@ -8,14 +8,14 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from ...protocol.kinds import TEMPLATES_OF
+from ...protocol.values import BUY, FOK, LIMIT, STOP_LIMIT
 from ...rules.instruments import SPREAD, UDS
 from ...rules.matcher.plan import Atom
 from ..business import book, quotes, trades
-from ..business.orders import LIMIT, STOP_LIMIT
 from ..business.trades import BUST, CORRECTION
 from ..exchange import Exchange
 from ..session import endings, numbers
-from ..state import BUY, FOK, Message, Order, Session
+from ..state import Message, Order, Session
 from .answers import fits
 from .attempt import TIES, Attempt, conditions_on, demands, tied_to
 

@@ -7,12 +7,13 @@ A request is held for as long as a step may still decide its fate, which is usua
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
+from ...protocol.timing import SECOND
 from ...rules.matcher.plan import Atom
 from ..business import orders, trades
 from ..business.parties import is_on_demand
 from ..exchange import Exchange
 from ..session import endings, intake, numbers
-from ..settings import SECOND, Role
+from ..settings import Role
 from ..state import Link, Message, Order, Session, Stage
 from . import answers, mishaps, moves
 from .attempt import Attempt, demands, is_replayed, is_request, tied_to

@@ -1,13 +1,13 @@
 """The ways in which a connection ends, and what each does to the standby and to working orders."""
 
+from ...protocol.timing import ESTABLISH_WITHIN_NS, SECOND
+from ...protocol.values import GTC, GTD
 from ..business import book, quotes
 from ..exchange import Exchange
-from ..settings import SECOND, Close
-from ..state import GTC, GTD, Link, Message, Session, Stage
+from ..settings import Close
+from ..state import Link, Message, Session, Stage
 from ..wire import NULL_16, NULL_64
 
-LOGON_TIME = 60 * SECOND
-"""How long a connection may stay open without being established."""
 _ANSWER_TIME = 2 * SECOND
 _OTHER = 23
 _DISCONNECTED, _LOGGED_OFF = "A", "B"
@@ -83,5 +83,5 @@ def on_terminate(exchange: Exchange, request: Message) -> None:
         link.silent_until = 0
         values = {"RequestTimestamp": request["RequestTimestamp"], "ErrorCodes": _OTHER if code else 0}
         exchange.send(link, 507, values | {"UUID": request["UUID"]}, request)
-        link.due = exchange.now + LOGON_TIME
+        link.due = exchange.now + ESTABLISH_WITHIN_NS
         unbind(exchange, link, Stage.CONNECTED, graceful=not code)

@@ -2,19 +2,19 @@
 
 from collections.abc import Callable, Iterator
 
-from ...protocol.kinds import CLIENT_KINDS, EITHER_KINDS, FIRST_BUSINESS_TEMPLATE, KIND_OF, PARTY_REQUESTS
+from ...protocol.kinds import CLIENT_KINDS, EITHER_KINDS, FIRST_BUSINESS_TEMPLATE, KIND_OF, LOGONS, PARTY_REQUESTS
+from ...protocol.limits import RATE_CLASS_OF, RATE_WINDOW_SECONDS, RATES
+from ...protocol.timing import SECOND
 from ...sbe.layout import ENCODING_TYPE, HEADER, HEADER_SIZE, SCHEMA_ID
 from ..business import requests
 from ..business.checks import reject
 from ..business.parties import is_on_demand
 from ..exchange import Exchange
-from ..settings import SECOND
 from ..state import Link, Message, Session, Stage
 from ..wire import CATALOG, decode, encoder, template_in
 from . import endings, logon, numbers, replay
 from .endings import close, terminate
 
-LOGONS = ("negotiate", "establish")
 _SESSION_LAYER: dict[str, Callable[[Exchange, Message], None]] = {
     "negotiate": logon.on_logon,
     "establish": logon.on_logon,
@@ -22,11 +22,7 @@ _SESSION_LAYER: dict[str, Callable[[Exchange, Message], None]] = {
     "terminate": endings.on_terminate,
     "retransmit-request": replay.on_request,
 }
-_WINDOW_SECONDS = 3
-_RATES = {"session": (100, 200), "cancel": (1000, 1500), "quote": (375, 750), "other": (500, 750)}
-"""For each class of message, how many a second are accepted, and how many end the connection."""
-_RATE_CLASSES = dict.fromkeys(_SESSION_LAYER, "session") | {"cancel": "cancel", "mass-action": "cancel"}
-_RATE_CLASSES |= {"mass-quote": "quote", "quote-cancel": "quote"}
+_RATE_CLASSES = dict.fromkeys(_SESSION_LAYER, "session messages") | RATE_CLASS_OF
 
 
 def act_on(exchange: Exchange, message: Message) -> None:
@@ -118,17 +114,17 @@ def _pair(exchange: Exchange, link: Link, request: Message) -> None:
 def _within_rate(exchange: Exchange, link: Link, message: Message) -> bool:
     if not exchange.settings.rate_limits:
         return True
-    name = _RATE_CLASSES.get(message.kind, "other")
+    name = _RATE_CLASSES.get(message.kind, "business messages")
     closes, count = link.rates.get(name, (0, 0))
     if exchange.now >= closes:
-        closes, count = exchange.now + _WINDOW_SECONDS * SECOND, 0
+        closes, count = exchange.now + RATE_WINDOW_SECONDS * SECOND, 0
     link.rates[name] = closes, count + 1
-    accepted, tolerated = (rate * _WINDOW_SECONDS for rate in _RATES[name])
+    accepted, tolerated = (rate * RATE_WINDOW_SECONDS for rate in RATES[name])
     if count >= tolerated:
         terminate(exchange, link, 9, "Too many messages")
-    elif count < accepted or (name == "session" and message.kind not in LOGONS):
+    elif count < accepted or (name == "session messages" and message.kind not in LOGONS):
         return True
-    elif name == "session":
+    elif name == "session messages":
         logon.reject_logon(exchange, message, 15, "Too many messages")
     else:
         requests.refuse(exchange, message, reject(8, "Too many messages"))

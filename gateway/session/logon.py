@@ -1,15 +1,16 @@
 """Negotiate and Establish, on a primary or as a standby."""
 
 from ...protocol.signing import Signed
+from ...protocol.timing import ESTABLISH_WITHIN_NS, MILLISECOND, SECOND, STALE_AFTER_NS
+from ...protocol.values import BACKUP, CANCELLED
 from ..business import book
-from ..exchange import BACKUP, Exchange
-from ..settings import MILLISECOND, SECOND, Role
+from ..exchange import Exchange
+from ..settings import Role
 from ..state import Link, Message, Refusal, Session, Stage, Stream
 from ..wire import NULL_16, NULL_32, NULL_64, Fields
-from .endings import LOGON_TIME, terminate
+from .endings import terminate
 from .numbers import not_applied
 
-STALE = 5 * SECOND
 MAX_UUIDS = 100
 """Earlier UUIDs that a session can still ask about."""
 _LOCK_TIME = 60 * SECOND
@@ -50,7 +51,7 @@ def identify(exchange: Exchange, request: Message, link: Link) -> Session | None
                 return None
             forgotten = sessions.pop(min(idle, key=lambda name: bool(sessions[name].stream.uuid)))
             for order in list(forgotten.working.values()):
-                book.end(exchange, order, book.CANCELLED)
+                book.end(exchange, order, CANCELLED)
         sessions[key] = Session(*key[:2])
     return sessions[key]
 
@@ -73,7 +74,7 @@ def _check(exchange: Exchange, request: Message) -> Session:
             raise _rejection(4, "HMACSignature is empty")
         if not keys.verify(Signed.of(request)):
             raise _rejection(0, "The signature was not accepted")
-    if request["RequestTimestamp"] < exchange.now - STALE:
+    if request["RequestTimestamp"] < exchange.now - STALE_AFTER_NS:
         raise _rejection(3, "RequestTimestamp is more than 5 seconds old")
     if request["RequestTimestamp"] <= request.session.timestamp:
         raise _rejection(3, "RequestTimestamp is not above the last one")
@@ -118,7 +119,7 @@ def _negotiate(exchange: Exchange, request: Message, link: Link) -> None:
         session,
         request["UUID"],
         Stage.NEGOTIATED,
-        exchange.now + LOGON_TIME,
+        exchange.now + ESTABLISH_WITHIN_NS,
     )
     exchange.send(link, 501, _accepted(request, session), request)
 

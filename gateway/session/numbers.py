@@ -1,7 +1,7 @@
 """The client's sequence numbers, and both sides' heartbeats."""
 
+from ...protocol.timing import MILLISECOND
 from ..exchange import Exchange
-from ..settings import MILLISECOND
 from ..state import Link, Message, Stage, Stream
 from ..wire import NULL_32, NULL_64
 from .endings import close, terminate

@@ -3,15 +3,14 @@
 from collections import deque
 
 from ...protocol.kinds import KIND_OF
+from ...protocol.limits import MAX_RETRANSMIT
+from ...protocol.timing import MILLISECOND, STALE_AFTER_NS
 from ...sbe.layout import HEADER
 from ..exchange import Exchange
-from ..settings import MILLISECOND
 from ..state import Link, Message, Refusal, Replay, Session, Stage, Stream
 from ..wire import NULL_16, NULL_32, NULL_64, as_replayed, decode
-from .logon import STALE
 from .numbers import send_sequence
 
-MAX_COUNT = 2500
 _SLICE = 250
 _PAUSE = 5 * MILLISECOND
 _NULLS = {"UUID": (NULL_64, 6), "RequestTimestamp": (NULL_64, 7), "FromSeqNo": (NULL_32, 8), "MsgCount": (NULL_16, 9)}
@@ -28,11 +27,11 @@ def _asked(exchange: Exchange, request: Message, link: Link, session: Session) -
     stream = session.stream if uuid in (None, link.uuid) else session.earlier.get(uuid)
     if stream is None or request["UUID"] != link.uuid or link.stage is Stage.STANDBY:
         raise refusal(1, "The UUID is unknown here")
-    if count > MAX_COUNT:
-        raise refusal(2, f"MsgCount is above {MAX_COUNT}")
+    if count > MAX_RETRANSMIT:
+        raise refusal(2, f"MsgCount is above {MAX_RETRANSMIT}")
     if link.replay:
         raise refusal(3, "A replay is already running")
-    if request["RequestTimestamp"] < exchange.now - STALE:
+    if request["RequestTimestamp"] < exchange.now - STALE_AFTER_NS:
         raise refusal(4, "RequestTimestamp is more than 5 seconds old")
     if not first:
         raise refusal(5, "FromSeqNo is 0")
@@ -40,7 +39,7 @@ def _asked(exchange: Exchange, request: Message, link: Link, session: Session) -
         raise refusal(0, f"The last number is {stream.published}")
     if (stream.uuid, first) not in session.history:
         raise refusal(0, "The messages are no longer kept")
-    return stream, range(first, min(first + (count or MAX_COUNT), stream.published + 1))
+    return stream, range(first, min(first + (count or MAX_RETRANSMIT), stream.published + 1))
 
 
 def reject_request(exchange: Exchange, request: Message, code: int, reason: str) -> None:
@@ -57,7 +56,7 @@ def on_request(exchange: Exchange, request: Message) -> None:
     except Refusal as refusal:
         reject_request(exchange, request, refusal.code, refusal.text)
         return
-    announced = len(numbers) if stream is link.session.stream else request["MsgCount"] or MAX_COUNT
+    announced = len(numbers) if stream is link.session.stream else request["MsgCount"] or MAX_RETRANSMIT
     size = min(_SLICE, (len(numbers) + 1) // 2)
     slices = deque(list(numbers[at : at + size]) for at in range(0, len(numbers), size))
     link.replay = Replay(stream, slices, exchange.now + _PAUSE, announced - len(numbers))

@@ -3,6 +3,7 @@
 from ...analyzer.capture.packet import FILE
 from ...analyzer.state.model import Message
 from ...protocol.codes import BUSINESS_REJECTS, CODE_FIELDS, ORDER_REJECT_FIELDS, ORDER_REJECTS, UNLISTED, Cause
+from ...protocol.limits import RATE_CLASS_OF, RATE_WINDOW_SECONDS, RATES
 from ...protocol.timing import SECOND
 from ..family import Family, client_business
 from ..judge import Judge
@@ -117,21 +118,14 @@ RATE_LIMIT_NEAR = family.rule(
     fix="Throttle the client, or spread the flow over more sessions.",
     source="CME Client Systems Wiki: Messaging Controls",
 )
-_WINDOW_SECONDS = 3
-_WINDOW_NS = _WINDOW_SECONDS * SECOND
-_PER_SECOND = {"cancels": 1000, "quote messages": 375, "business messages": 500}
-_NEAR = {name: limit * _WINDOW_SECONDS * 8 // 10 + 1 for name, limit in _PER_SECOND.items()}
-_CLASS_OF = {
-    "cancel": "cancels",
-    "mass-action": "cancels",
-    "mass-quote": "quote messages",
-    "quote-cancel": "quote messages",
-}
+_WINDOW_NS = RATE_WINDOW_SECONDS * SECOND
+_PER_SECOND = {name: rate.accepted for name, rate in RATES.items()}
+_NEAR = {name: limit * RATE_WINDOW_SECONDS * 8 // 10 + 1 for name, limit in _PER_SECOND.items()}
 
 
 @family.after(client_business)
 def _rate(judge: Judge, message: Message) -> None:
-    name = _CLASS_OF.get(message.shape.kind, "business messages")
+    name = RATE_CLASS_OF.get(message.shape.kind, "business messages")
     windows = (judge.memories.get(message.link) or judge.memory(message.link)).rate_windows
     window = windows.get(name)
     if window is None or message.at >= window[0]:
@@ -139,5 +133,5 @@ def _rate(judge: Judge, message: Message) -> None:
         return
     window[1] -= 1
     if not window[1] and not message.segment[FILE].untimed:
-        expected = f"well under {_PER_SECOND[name] * _WINDOW_SECONDS} {name} in {_WINDOW_SECONDS} s"
+        expected = f"well under {_PER_SECOND[name] * RATE_WINDOW_SECONDS} {name} in {RATE_WINDOW_SECONDS} s"
         judge.report(RATE_LIMIT_NEAR, message, expected, f"{_NEAR[name]} and counting", topic=name)

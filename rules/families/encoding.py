@@ -7,6 +7,7 @@ from typing import Any
 from ...analyzer.message import Shape
 from ...analyzer.state.model import Message, Moment
 from ...protocol.kinds import UNKNOWN
+from ...protocol.signing import SYSTEM_FIELDS
 from ...sbe.catalog import Catalog
 from ...sbe.decoder import Lazy
 from ...sbe.layout import HEADER_SIZE, Field
@@ -82,7 +83,7 @@ TEXT_INVALID = family.rule(
 _JUDGED_ELSEWHERE = ("ManualOrderIndicator", "SenderID", "Location")
 _NEW_IN_EVERY_MESSAGE = "ClOrdID"
 _SECRET = "AccessKeyID"
-_REQUIRED = ("Session", "Firm", _SECRET, "TradingSystemName", "TradingSystemVersion", "TradingSystemVendor")
+_REQUIRED = ("Session", "Firm", _SECRET, *SYSTEM_FIELDS)
 _PRINTABLE = re.compile("[ -~]*")
 _PRINTABLE_UP_TO_NUL = re.compile(rb"[ -~]++(?:\0|\Z)").match
 

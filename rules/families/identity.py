@@ -6,7 +6,9 @@ from ...analyzer.state.model import Message
 from ...analyzer.state.orders import Order
 from ...analyzer.state.parties import PARTY_ID, party_ids
 from ...protocol.kinds import PARTY_REQUESTS
+from ...protocol.limits import MAX_PARTY_IDS_LISTED
 from ...protocol.markets import BROKERTEC, EBS, EBS_SENDER_LENGTH
+from ...protocol.values import TAKE_UP_ACCOUNT, TAKE_UP_FIRM
 from ..family import Family, client_business, has_field
 from ..judge import Judge
 from ..rule import ERROR, WARNING
@@ -125,8 +127,6 @@ PARTY_DETAILS_INVALID = family.rule(
     "that has id 0.",
     source="CME Client Systems Wiki: party details, give-ups",
 )
-_TAKE_UP_FIRM, _TAKE_UP_ACCOUNT = 96, 1000
-_MAX_IDS_LISTED = 175
 _SIDES_OF_A_CROSS = 2
 _SELF_MATCH_DIGITS = 7
 
@@ -158,9 +158,9 @@ def _definition(judge: Judge, message: Message) -> None:
     roles = [role for (role,) in message.entries("NoPartyDetails", "PartyDetailRole")]
     if repeated := [role for role in roles if roles.count(role) > 1]:
         judge.report(PARTY_DETAILS_INVALID, message, "each role once", f"role {repeated[0]} twice", topic="roles")
-    if message["CmtaGiveupCD"] == "G" and _TAKE_UP_FIRM not in roles:
-        expected = f"a take-up firm (role {_TAKE_UP_FIRM}) with a give-up"
-        severity = WARNING if _TAKE_UP_ACCOUNT in roles else ERROR  # CME discourages that, but accepts it.
+    if message["CmtaGiveupCD"] == "G" and TAKE_UP_FIRM not in roles:
+        expected = f"a take-up firm (role {TAKE_UP_FIRM}) with a give-up"
+        severity = WARNING if TAKE_UP_ACCOUNT in roles else ERROR  # CME discourages that, but accepts it.
         judge.report(
             PARTY_DETAILS_INVALID, message, expected, f"only roles {roles}", topic="give-up", severity=severity
         )
@@ -178,6 +178,6 @@ def _self_match_id(judge: Judge, message: Message) -> None:
 @family.after("party-list-request")
 def _list_request(judge: Judge, message: Message) -> None:
     firms, ids = len(message.entries("NoRequestingPartyIDs")), len(message.entries("NoPartyIDs"))
-    if bool(firms) == bool(ids) or ids > _MAX_IDS_LISTED:
-        expected = f"either one firm or up to {_MAX_IDS_LISTED} ids"
+    if bool(firms) == bool(ids) or ids > MAX_PARTY_IDS_LISTED:
+        expected = f"either one firm or up to {MAX_PARTY_IDS_LISTED} ids"
         judge.report(PARTY_DETAILS_INVALID, message, expected, f"{firms} firms and {ids} ids", topic="list")

@@ -5,6 +5,7 @@ A duty falls due after one interval, or two for the Terminate. It is an error on
 
 from ...analyzer.state.model import Event, Message, Moment, Phase
 from ...protocol.codes import SILENT_PEER
+from ...protocol.kinds import LOGONS
 from ..family import Family
 from ..judge import Judge
 from ..rule import ERROR, WARNING, Rule, seconds
@@ -120,7 +121,7 @@ def _exchange_silent(judge: Judge, now: Event) -> None:
 def _client_silent(judge: Judge, now: Event) -> None:
     link, sent, warning = now.link, now.link.last_client, now.link.exchange_warning
     resumes = now.from_client and isinstance(now, Message)
-    if sent is None or now.kind in ("negotiate", "establish"):
+    if sent is None or now.kind in LOGONS:
         return
     if link.phase is not Phase.ESTABLISHED and not (resumes and now.kind != "terminate" and link.interval):
         return

@@ -5,8 +5,23 @@ from ...analyzer.state.model import RECENT_REQUESTS, Message
 from ...analyzer.state.orders import Order
 from ...analyzer.state.parties import executing_firm
 from ...protocol.markets import BROKERTEC, EBS, MAX_FUTURES_QUANTITY
-from ...protocol.timing import SECOND
-from ...protocol.values import DAY, FOK, GOOD_FOR_SESSION, GTC, GTD
+from ...protocol.timing import DAY_NS
+from ...protocol.values import (
+    BUY,
+    BY_INSTRUMENT,
+    BY_SET,
+    DAY,
+    FOK,
+    GOOD_FOR_SESSION,
+    GTC,
+    GTD,
+    LIMIT,
+    MASS_ACTION_TARGETS,
+    MASS_STATUS_TARGETS,
+    SELL,
+    STOP,
+    STOP_LIMIT,
+)
 from ..family import Family, has_field
 from ..judge import Judge
 from ..rule import ERROR, WARNING
@@ -14,9 +29,6 @@ from .markets import EBS_SIGNS, may_be_ebs
 
 family = Family("Orders")
 
-_BUY, _SELL = 1, 2
-_LIMIT, _STOP, _STOP_LIMIT = "2", "3", "4"
-_DAY_NS = 86_400 * SECOND
 _ONLY_BEST = 0x02
 
 ORDER_FIELD_MISSING = family.rule(
@@ -52,7 +64,7 @@ _TERMS = picks("OrdType", "Price", "StopPx", "OrderQty", "MinQty", "DisplayQty",
 @family.after("new-order", "replace")
 def _terms(judge: Judge, message: Message) -> None:
     kind, price, stop, quantity, least, shown, time_in_force = _TERMS[message.shape](message.raw)
-    if kind != _LIMIT or price is None or time_in_force == GTD:
+    if kind != LIMIT or price is None or time_in_force == GTD:
         _prices(judge, message, kind, price, stop)
     if least or shown or not 0 < quantity <= MAX_FUTURES_QUANTITY:
         _quantities(judge, message, quantity, least or 0, shown or 0)
@@ -65,24 +77,24 @@ def lacks_clordid(judge: Judge, message: Message) -> None:
 
 
 def _prices(judge: Judge, message: Message, kind: str, price: int | None, stop: int | None) -> None:
-    may_be_efix = kind == _LIMIT and message["TimeInForce"] == GOOD_FOR_SESSION and may_be_ebs(judge, message)
+    may_be_efix = kind == LIMIT and message["TimeInForce"] == GOOD_FOR_SESSION and may_be_ebs(judge, message)
     needs = {
-        "Price": kind in (_LIMIT, _STOP_LIMIT) and not may_be_efix and f"OrdType {kind!r}",
-        "StopPx": kind in (_STOP, _STOP_LIMIT) and f"OrdType {kind!r}",
+        "Price": kind in (LIMIT, STOP_LIMIT) and not may_be_efix and f"OrdType {kind!r}",
+        "StopPx": kind in (STOP, STOP_LIMIT) and f"OrdType {kind!r}",
         "ExpireDate": message["TimeInForce"] == GTD and f"TimeInForce {GTD}",
     }
     for name, reason in needs.items():
         if reason and message[name] is None:
             judge.report(ORDER_FIELD_MISSING, message, f"{name} with {reason}", f"a null {name}", topic=name)
     expiry = message["ExpireDate"] if needs["ExpireDate"] else None
-    if expiry is not None and expiry < message.at // _DAY_NS - 1:  # That the date counts from 1970 is not confirmed.
+    if expiry is not None and expiry < message.at // DAY_NS - 1:  # That the date counts from 1970 is not confirmed.
         actual = f"ExpireDate {expiry}, in days since 1970"
         judge.report(ORDER_FIELD_MISSING, message, "a date that has not passed", actual, topic="past", severity=WARNING)
     side = message["Side"]
-    if kind != _STOP_LIMIT or price is None or stop is None:
+    if kind != STOP_LIMIT or price is None or stop is None:
         return
-    if (side == _BUY and price < stop) or (side == _SELL and price > stop):
-        expected = f"Price at or {'above' if side == _BUY else 'below'} StopPx {message['StopPx']:f}"
+    if (side == BUY and price < stop) or (side == SELL and price > stop):
+        expected = f"Price at or {'above' if side == BUY else 'below'} StopPx {message['StopPx']:f}"
         judge.report(STOP_PRICE_INVALID, message, expected, f"Price {message['Price']:f}")
 
 
@@ -204,7 +216,7 @@ def _qualifiers(judge: Judge, message: Message) -> None:
         expected = "a limit order on BrokerTec, not good for the session, nor Only Best with GTC or GTD"
         only_best_rests = time_in_force in (GTC, GTD) and bool((message["ExecInst"] or 0) & _ONLY_BEST)
         foreign = {
-            "OrdType": message["OrdType"] != _LIMIT,
+            "OrdType": message["OrdType"] != LIMIT,
             "TimeInForce": only_best_rests or (time_in_force == GOOD_FOR_SESSION and not may_be_ebs(judge, message)),
         }
     else:
@@ -213,7 +225,7 @@ def _qualifiers(judge: Judge, message: Message) -> None:
             "TimeInForce": time_in_force in (GTC, GTD)
             if market == EBS
             else time_in_force == FOK and not may_be_ebs(judge, message),
-            "OrdType": market == EBS and message["OrdType"] in (_STOP, _STOP_LIMIT),
+            "OrdType": market == EBS and message["OrdType"] in (STOP, STOP_LIMIT),
             "ExecInst": bool(message["ExecInst"]),
             "ExecutionMode": message["ExecutionMode"] == "P",
             "ManagedOrder": message["ManagedOrder"] == 1,
@@ -238,8 +250,8 @@ MASS_REQUEST_TARGET_MISSING = family.rule(
     source="CME's SBE schema: OrderMassActionRequest, OrderMassStatusRequest",
 )
 _TARGETS = {
-    "mass-action": ("MassActionScope", {1: "SecurityID", 9: "MarketSegmentID", 10: "SecurityGroup"}),
-    "mass-status": ("MassStatusReqType", {1: "SecurityID", 100: "MarketSegmentID", 3: "SecurityGroup"}),
+    "mass-action": ("MassActionScope", MASS_ACTION_TARGETS),
+    "mass-status": ("MassStatusReqType", MASS_STATUS_TARGETS),
 }
 
 
@@ -269,8 +281,8 @@ def _cross(judge: Judge, message: Message) -> None:
     firms = {executing_firm(definition) for definition in definitions if definition} - {None}
     if not all(clordid for (clordid,) in message.entries("NoSides", "ClOrdID")):
         lacks_clordid(judge, message)
-    if sides != [_BUY, _SELL]:
-        judge.report(CROSS_INVALID, message, f"Side {_BUY} and then Side {_SELL}", f"sides {sides}", topic="sides")
+    if sides != [BUY, SELL]:
+        judge.report(CROSS_INVALID, message, f"Side {BUY} and then Side {SELL}", f"sides {sides}", topic="sides")
     elif quantities[0] != quantities[1] or not quantities[0]:
         judge.report(CROSS_INVALID, message, "one quantity above 0", f"quantities {quantities}", topic="quantity")
     elif len(firms) > 1:
@@ -299,7 +311,7 @@ ON_BEHALF_INVALID = family.rule(
 )
 _OWNER = picks("OrigOrderUser")
 _SESSION_LENGTH, _OWNER_LENGTH = 3, 6
-_CANNOT_BLOCK = (1, 100)
+_CANNOT_BLOCK = (BY_INSTRUMENT, BY_SET)
 
 
 @family.after(has_field("OrigOrderUser"))

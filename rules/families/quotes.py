@@ -2,19 +2,18 @@
 
 from ...analyzer.message import picks
 from ...analyzer.state.model import Message
+from ...protocol.limits import MAX_QUOTE_ENTRIES
+from ...protocol.values import BY_GROUP, BY_INSTRUMENT, BY_SET, QUOTE_REJECTED
 from ..family import Family
 from ..judge import Judge
 from ..rule import ERROR, WARNING
 
 family = Family("Quotes")
 
-_MAX_ENTRIES = 15
 _CANCEL_TEMPLATE = 528
-_BY_INSTRUMENT, _BY_GROUP, _BY_SET = 1, 3, 100
-_CANCEL_LIMITS = {_BY_INSTRUMENT: (15, 100), _BY_GROUP: (1, 100), _BY_SET: (15, 15)}
+_CANCEL_LIMITS = {BY_INSTRUMENT: (15, 100), BY_GROUP: (1, 100), BY_SET: (15, 15)}
 """The most entries that all of CME's sources allow, and the most that any does."""
 _TWO_SIDED_TEMPLATE = 517
-_REJECTED = 5
 _ENTRIES = "NoQuoteEntries"
 
 QUOTE_ENTRIES_EXCEEDED = family.rule(
@@ -49,8 +48,8 @@ def _mass_quote(judge: Judge, message: Message) -> None:
         judge.report(QUOTE_ENTRY_INVALID, message, f"TotNoQuoteEntries {count}", str(total), topic="total")
     if shape.template.id != _TWO_SIDED_TEMPLATE:
         return
-    if count > _MAX_ENTRIES:
-        judge.report(QUOTE_ENTRIES_EXCEEDED, message, f"at most {_MAX_ENTRIES} entries", str(count))
+    if count > MAX_QUOTE_ENTRIES:
+        judge.report(QUOTE_ENTRIES_EXCEEDED, message, f"at most {MAX_QUOTE_ENTRIES} entries", str(count))
     if raw.find(_IN_EVERY_NULL, start) < 0:
         return
     for number, (bid, bid_size, offer, offer_size) in enumerate(shape.entries(raw, _ENTRIES, _SIDES), 1):
@@ -62,9 +61,9 @@ def _mass_quote(judge: Judge, message: Message) -> None:
 
 
 _CANCEL_TARGETS = {
-    _BY_INSTRUMENT: (_ENTRIES, "SecurityID"),
-    _BY_GROUP: (_ENTRIES, "SecurityGroup"),
-    _BY_SET: ("NoQuoteSets", "QuoteSetID"),
+    BY_INSTRUMENT: (_ENTRIES, "SecurityID"),
+    BY_GROUP: (_ENTRIES, "SecurityGroup"),
+    BY_SET: ("NoQuoteSets", "QuoteSetID"),
 }
 
 
@@ -128,7 +127,7 @@ def _rejected_while_protected(judge: Judge, message: Message) -> None:
         quote = judge.memory(message.link).settled.pop("suspect quote", None)
         if (
             isinstance(quote, Message)
-            and message["QuoteStatus"] == _REJECTED
+            and message["QuoteStatus"] == QUOTE_REJECTED
             and message["QuoteID"] == quote["QuoteID"]
         ):
             judge.report(QUOTING_WHILE_PROTECTED, quote, "MMProtectionReset 1", "a quote without it", tripped, message)

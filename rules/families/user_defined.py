@@ -3,6 +3,7 @@
 from math import gcd
 
 from ...analyzer.state.model import Message
+from ...protocol.limits import LEGS_ALLOWED, MAX_OPTION_LEGS
 from ..family import Family
 from ..judge import Judge
 from ..rule import ERROR, WARNING, Severity
@@ -20,8 +21,6 @@ SECURITY_DEFINITION_INVALID = family.rule(
     "LegRatioQty in lowest terms, and each covering future its LegPrice and LegOptionDelta.",
     source="CME's SBE schema: SecurityDefinitionRequest; CME Client Systems Wiki: user-defined instruments",
 )
-_LEGS_ALLOWED = {"COMBO": range(1, 41), "COVERED": range(1, 41), "REPO": range(1)}
-_MOST_OPTION_LEGS = 26
 _LEG = ("LegSecurityID", "LegSide", "LegRatioQty", "LegPrice", "LegOptionDelta")
 
 
@@ -31,10 +30,10 @@ def _legs(judge: Judge, message: Message) -> None:
         judge.report(SECURITY_DEFINITION_INVALID, message, expected, actual, topic=topic, severity=severity)
 
     subtype, legs = message["SecuritySubType"], message.entries("NoLegs", *_LEG)
-    if subtype not in _LEGS_ALLOWED:
+    if subtype not in LEGS_ALLOWED:
         report("type", "SecuritySubType COMBO, COVERED or REPO", ascii(subtype))
         return
-    covered, allowed = subtype == "COVERED", _LEGS_ALLOWED[subtype]
+    covered, allowed = subtype == "COVERED", LEGS_ALLOWED[subtype]
     if len(legs) not in allowed:
         expected = f"from 1 to {allowed[-1]} legs" if allowed[-1] else "no legs"
         report("legs", f"{expected} with {subtype}", str(len(legs)), ERROR if legs else WARNING)
@@ -42,9 +41,9 @@ def _legs(judge: Judge, message: Message) -> None:
     covers = [leg for leg in legs if covered and leg[3:] != (None, None)]
     options = [leg for leg in legs if leg not in covers]
     ratios, sides = [leg[2] for leg in options], {leg[:2] for leg in options}
-    if covered and len(legs) > _MOST_OPTION_LEGS:
-        severity = ERROR if covers and len(options) > _MOST_OPTION_LEGS else WARNING
-        report("legs", f"at most {_MOST_OPTION_LEGS} legs with options", str(len(legs)), severity)
+    if covered and len(legs) > MAX_OPTION_LEGS:
+        severity = ERROR if covers and len(options) > MAX_OPTION_LEGS else WARNING
+        report("legs", f"at most {MAX_OPTION_LEGS} legs with options", str(len(legs)), severity)
     if twice := sorted(id for id, side in sides if any(id == other and side < its for other, its in sides)):
         report("sides", "each option on one side", f"LegSecurityID {twice[0]} bought and sold")
     if covered and (not covers or any(None in leg[3:] for leg in covers)):

@@ -5,13 +5,13 @@ from typing import Any
 
 from ....analyzer.state.model import Message
 from ....protocol.timing import SECOND
+from ....protocol.values import CROSS_SIDE
 from ..journal import Journal, per_journal
 from .effects import is_rejected
 from .registry import UNKNOWN, fact
 
 _RFQ_MEMORY_NS = 120 * SECOND
 _R_CROSS, _C_CROSS = 20, 21
-_CROSS_SIDE = 8
 
 
 @per_journal
@@ -22,7 +22,7 @@ def _announcements(journal: Journal) -> dict[Message, Message]:
     for each in journal.of_kinds(("quote-request", "cross")):
         if each.kind == "quote-request":
             wanted = each.entries("NoRelatedSym", "SecurityID", "Side")
-            waiting |= {(each.link.session, id): each for id, side in wanted if side == _CROSS_SIDE}
+            waiting |= {(each.link.session, id): each for id, side in wanted if side == CROSS_SIDE}
         elif (key := (each.link.session, each["SecurityID"])) in waiting:
             found[each] = waiting[key] if is_rejected(each, journal) else waiting.pop(key)
     return found

@@ -6,13 +6,13 @@ from math import inf
 from typing import Any
 
 from ....analyzer.state.model import Message
+from ....protocol.values import FULLY_FILLED, IMMEDIATE, QUOTE_REJECTED
 from ..journal import Journal, first_after, grouped, latest_before, party_of, per_journal, preceding
 from .quotes import quote_ended_at
 from .registry import UNKNOWN, fact
 
-_FILLED, _REJECTED, _SEGMENT = 2, 5, 9
+_SEGMENT = 9
 _FILTERS = ("Side", "OrdType", "TimeInForce", "MassCancelRequestType")
-_IMMEDIATE = (3, 4)
 
 
 @per_journal
@@ -28,7 +28,7 @@ fact("refused", "whether the exchange rejects the request, with a BusinessReject
 
 @per_journal
 def _rejected(journal: Journal) -> set[Any]:
-    quotes = (each for each in journal.by_kind["mass-quote-ack"] if each["QuoteStatus"] == _REJECTED)
+    quotes = (each for each in journal.by_kind["mass-quote-ack"] if each["QuoteStatus"] == QUOTE_REJECTED)
     answers = (*quotes, *journal.by_kind["cancel-reject"], *journal.by_kind["replace-reject"])
     orders = {opener(each, journal) for each in journal.by_kind["order-reject"]}
     return _refused(journal) | orders | {each.request for each in answers}
@@ -77,7 +77,7 @@ def _endings(journal: Journal) -> Iterator[tuple[int, Message]]:
         listed = report.entries("NoAffectedOrders", "AffectedOrderID")
         yield from ((id, report.request or report) for (id,) in listed)
     for report in journal.of_kinds(("cancel-ack", "elimination", "fill", "spread-fill")):
-        if report.kind in ("cancel-ack", "elimination") or report["OrdStatus"] == _FILLED:
+        if report.kind in ("cancel-ack", "elimination") or report["OrdStatus"] == FULLY_FILLED:
             yield report["OrderID"], report
 
 
@@ -119,4 +119,4 @@ def _orders_working(message: Message, journal: Journal) -> int:
     orders, clearings = (each.get(message.link, []) for each in _orders_and_clearings(journal))
     cleared = latest_before(clearings, message.serial)
     since = takewhile(lambda each: not cleared or each.serial > cleared.serial, preceding(orders, message.serial))
-    return sum(each["TimeInForce"] not in _IMMEDIATE and ended_at(each, journal) > message.serial for each in since)
+    return sum(each["TimeInForce"] not in IMMEDIATE and ended_at(each, journal) > message.serial for each in since)

@@ -6,13 +6,12 @@ from math import inf
 from typing import NamedTuple
 
 from ....analyzer.state.model import Message
+from ....protocol.values import ALL_QUOTES, BUY, BY_GROUP, BY_INSTRUMENT, BY_SET, QUOTE_REJECTED
 from ..journal import Journal, first_after, grouped, party_of, per_journal, serial_of
 from .instruments import describe
 from .registry import fact
 
-_BUY = 1
 _LOOKED_AHEAD = 20
-_BY_INSTRUMENT, _BY_GROUP, _ALL, _REJECTED, _BY_SET = 1, 3, 4, 5, 100
 
 
 class Quote(NamedTuple):
@@ -38,7 +37,7 @@ def quotes_of(message: Message, journal: Journal) -> dict[int, Quote]:
     names = "SecurityID", "QuoteEntryID", "Price", "OrderQty", "Side", "QuoteSetID"
     for security, id, price, size, side, _ in message.entries("NoQuoteEntries", *names):
         ids, prices, sizes = quotes.get(security) or Quote((), (None, None), (None, None))
-        both = ((price, prices[1]), (size, sizes[1])) if side == _BUY else ((prices[0], price), (sizes[0], size))
+        both = ((price, prices[1]), (size, sizes[1])) if side == BUY else ((prices[0], price), (sizes[0], size))
         quotes[security] = Quote((*ids, id), *both)
     return quotes
 
@@ -71,7 +70,7 @@ def _accepted(quote: Message, journal: Journal) -> dict[int, Quote]:
     return {
         security: each
         for security, each in quotes.items()
-        if ack["QuoteStatus"] != _REJECTED
+        if ack["QuoteStatus"] != QUOTE_REJECTED
         and not any(id in each.entry_ids and named in (security, None, 0) for id, named in rejected)
     }
 
@@ -88,22 +87,22 @@ fact("accepted_count", "how many instruments are `accepted`")(lambda *read: len(
 def _scopes_cleared(ack: Message) -> Iterator[Hashable]:
     """What an acknowledgement cancels of its own session's quotes. A cancel on behalf takes another session's."""
     request, status = ack.request, ack["QuoteStatus"]
-    if status == _REJECTED or (request and request["OrigOrderUser"]):
+    if status == QUOTE_REJECTED or (request and request["OrigOrderUser"]):
         return
-    if request is None and status == _BY_GROUP:
-        yield _BY_GROUP, ack["CancelledSymbol"]
-        yield _BY_GROUP, None
-    elif status == _ALL or (request is None and ack["UnsolicitedCancelType"]):
-        yield _ALL
+    if request is None and status == BY_GROUP:
+        yield BY_GROUP, ack["CancelledSymbol"]
+        yield BY_GROUP, None
+    elif status == ALL_QUOTES or (request is None and ack["UnsolicitedCancelType"]):
+        yield ALL_QUOTES
     elif request:
         group, field = _CANCEL_TARGETS.get(status, ("", ""))
         yield from ((status, target) for (target,) in request.entries(group, field))
 
 
 _CANCEL_TARGETS = {
-    _BY_INSTRUMENT: ("NoQuoteEntries", "SecurityID"),
-    _BY_GROUP: ("NoQuoteEntries", "SecurityGroup"),
-    _BY_SET: ("NoQuoteSets", "QuoteSetID"),
+    BY_INSTRUMENT: ("NoQuoteEntries", "SecurityID"),
+    BY_GROUP: ("NoQuoteEntries", "SecurityGroup"),
+    BY_SET: ("NoQuoteSets", "QuoteSetID"),
 }
 
 
@@ -135,7 +134,7 @@ def quote_ended_at(quote: Message, journal: Journal) -> float:
 
     def ends(security: int) -> Iterator[float]:
         group = describe(security, journal).group
-        for scope in (_ALL, (_BY_INSTRUMENT, security), (_BY_GROUP, group), (_BY_SET, sets[security])):
+        for scope in (ALL_QUOTES, (BY_INSTRUMENT, security), (BY_GROUP, group), (BY_SET, sets[security])):
             ack = first_after(cancels.get((quote.link.gateway, party_of(quote), scope), ()), quote.serial)
             yield ack.serial if ack else inf
 

@@ -3,7 +3,8 @@
 import base64
 import hmac
 
-from samples.session import BACKUP, KEYS, SIGNED_FIELDS
+from ilinkcert.protocol.signing import SIGNED_FIELDS
+from samples.session import BACKUP, KEYS
 from samples.wire import EXCHANGE, SECOND
 
 from . import spares, trips
@@ -885,7 +886,7 @@ def its_signature_starts_with_a_nul(script):
 
     def signature(uuid):
         values = {"RequestTimestamp": script.now, "UUID": uuid, "Session": client.name, "Firm": client.firm}
-        text = "\n".join(str(values[name]) for name in SIGNED_FIELDS[500].split())
+        text = "\n".join(str(values[name]) for name in SIGNED_FIELDS["negotiate"])
         return hmac.digest(secret(), text.encode(), "sha256")
 
     client.logon(UUID=next(uuid for uuid in range(1, 10_000) if signature(uuid)[0] == 0))

@@ -6,6 +6,8 @@ import os
 import re
 import zlib
 from collections.abc import Iterable, Iterator
+from functools import partial
+from itertools import chain, islice
 from pathlib import Path
 from typing import BinaryIO, TextIO, cast
 
@@ -21,6 +23,7 @@ from ..sbe.layout import Schema
 
 MAX_LINE = 1 << 20
 MAX_OWN_TESTS = 1000
+_LINES_AT_ONCE = 64
 
 Paths = StrPath | Iterable[StrPath]
 Names = int | str | Iterable[int | str]
@@ -67,10 +70,16 @@ def load_schemas(paths: Paths | None) -> list[Schema]:
 
 
 def _lines(text: TextIO, path: StrPath) -> Iterator[str]:
-    for number, line in enumerate(iter(lambda: text.readline(MAX_LINE), ""), 1):
-        if len(line) >= MAX_LINE:
-            raise InputError(f"{path}: line {number}: longer than the limit of {MAX_LINE >> 20} MiB")
-        yield line
+    def portions() -> Iterator[list[str]]:
+        lines, before = iter(partial(text.readline, MAX_LINE), ""), 0
+        while portion := list(islice(lines, _LINES_AT_ONCE)):
+            if (longest := max(map(len, portion))) >= MAX_LINE:
+                number = before + list(map(len, portion)).index(longest) + 1
+                raise InputError(f"{path}: line {number}: longer than the limit of {MAX_LINE >> 20} MiB")
+            before += len(portion)
+            yield portion
+
+    return chain.from_iterable(portions())
 
 
 def load_instruments(path: StrPath | None) -> dict[int, Instrument]:

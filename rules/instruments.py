@@ -2,10 +2,11 @@
 
 import csv
 import re
-from collections.abc import Iterable, Iterator
-from functools import cache
-from itertools import chain, islice
-from typing import NamedTuple
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from functools import cache, lru_cache
+from itertools import islice
+from typing import Any, NamedTuple
 
 from ..sbe.inputs import InputError, suggestion
 from .settings_file import fold
@@ -13,6 +14,9 @@ from .settings_file import fold
 MAX_INSTRUMENTS = 5_000_000
 _TITLE_ROWS = 20
 _LONGEST_ROW = 10_000
+_PORTION = 128
+_DESCRIPTIONS_KEPT = 1 << 16
+_QUOTED_IN_A_LINE = re.compile('"[^"\n]*"')
 _QUOTED, _OPEN_QUOTE = re.compile('"[^"]*"'), re.compile('(?:^|[,;\t|]) *"')
 
 OUTRIGHT, SPREAD, UDS = "outright", "spread", "uds"
@@ -34,6 +38,10 @@ _COLUMNS = {
 }
 _COLUMN_OF = {alias: column for column, aliases in _COLUMNS.items() for alias in aliases}
 _TAG = re.compile(r"(?:^|\x01|\||\^A|;)(48|1151|167|9779|462|555)=([^\x01|^;\r\n]*)")
+_DESCRIBING = "group", "kind", "uds", "user-defined", "legs", "product"
+_LINE_END, _NO_ID = "\x01\n", "\x0148="
+_TAG_OR_LINE_END = re.compile(r"\x01(?:\n|48=|1151=|167=|9779=|462=|555=)[^\x01]*")
+_ID_TAG, _IDS = re.compile(r"\x0148=([^\x01]*)"), re.compile(r"(?:[0-9]{1,10},)+")
 
 
 class Instrument(NamedTuple):
@@ -44,24 +52,98 @@ class Instrument(NamedTuple):
     product: str | None = None
 
 
-def parse_instruments(lines: Iterable[str], origin: str) -> dict[int, Instrument]:
-    numbered = ((number, line) for number, line in enumerate(lines, 1) if line.strip())
-    head = list(islice(numbered, _TITLE_ROWS))
-    tagged = any("48" in dict(_TAG.findall(line)) for _, line in head)
-    instruments: dict[int, Instrument] = {}
-    shared = cache(Instrument)
-    for number, row in (_secdef_rows if tagged else _csv_rows)(chain(head, numbered), origin):
+class _Lines:
+    """Numbered lines that are not blank. A portion of them may be taken at once instead."""
+
+    def __init__(self, lines: Iterable[str]) -> None:
+        self._lines, self._number = iter(lines), 0
+        self.waiting: deque[tuple[int, str]] = deque()
+
+    def __iter__(self) -> Iterator[tuple[int, str]]:
+        while self.waiting or self.offer(lambda portion: False):
+            if self.waiting:
+                yield self.waiting.popleft()
+
+    def offer(self, take: Callable[[list[str]], bool]) -> bool:
+        """The next portion, which waits for its turn if it is not taken. False at the end."""
+        if (portion := list(islice(self._lines, _PORTION))) and not take(portion):
+            self.waiting += (pair for pair in enumerate(portion, self._number + 1) if pair[1].strip())
+        self._number += len(portion)
+        return bool(portion)
+
+
+class _Table:
+    """Rows are added one by one, to name a line that is wrong. Portions in which none is go in at C's speed."""
+
+    def __init__(self, tagged: bool) -> None:
+        self.tagged = tagged
+        self.instruments: dict[int, Instrument] = {}
+        self._columns: list[str | None] = []
+        self._delimiter = ","
+        self._shared = cache(Instrument)
+        self._described = lru_cache(_DESCRIPTIONS_KEPT)(self._instrument)
+
+    def headed(self, columns: list[str | None], delimiter: str) -> None:
+        self._columns, self._delimiter = columns, delimiter
+
+    def add(self, row: dict[str, str]) -> None:
+        id, found = _security_id(row.get("id", "")), self._shared(*_facts(row, lenient=self.tagged))
+        if self.instruments.setdefault(id, found) != found and not self.tagged:
+            raise ValueError(f"SecurityID {id} is listed before with other values")
+        if len(self.instruments) > MAX_INSTRUMENTS:
+            raise ValueError(f"more than the limit of {MAX_INSTRUMENTS} instruments")
+
+    def take(self, portion: list[str]) -> bool:
         try:
-            id, found = _security_id(row.get("id", "")), shared(*_facts(row, lenient=tagged))
+            ids, descriptions = (_secdef_portion if self.tagged else self._csv_portion)(portion)
+            numbers, found = list(map(int, ids)), list(map(self._described, descriptions))
+        except (ValueError, csv.Error):
+            return False
+        is_regular = len(ids) == len(found) == len(portion) and _IDS.fullmatch(",".join(ids) + ",")
+        if not is_regular or len(self.instruments) + len(ids) > MAX_INSTRUMENTS:
+            return False
+        return list(map(self.instruments.setdefault, numbers, found)) == found or self.tagged
+
+    def _csv_portion(self, portion: list[str]) -> tuple[list[str], Iterable[object]]:
+        rows = list(csv.reader(portion, delimiter=self._delimiter, skipinitialspace=True))
+        is_whole = '"' not in (text := "".join(portion)) or '"' not in _QUOTED_IN_A_LINE.sub("", text)
+        if not is_whole or set(map(len, rows)) != {len(self._columns)}:
+            raise ValueError
+        cells, blanks = dict(zip(self._columns, zip(*rows, strict=True), strict=True)), [""] * len(rows)
+        return list(cells["id"]), zip(*(cells.get(column, blanks) for column in _DESCRIBING), strict=True)
+
+    def _instrument(self, description: Any) -> Instrument:
+        if self.tagged:
+            if description.count(_NO_ID) != 1:
+                raise ValueError
+            return self._shared(*_facts(_secdef_row(dict(_TAG.findall(description))), lenient=True))
+        return self._shared(*_facts(dict(zip(_DESCRIBING, map(str.strip, description), strict=True)), lenient=False))
+
+
+def parse_instruments(lines: Iterable[str], origin: str) -> dict[int, Instrument]:
+    numbered = _Lines(lines)
+    head = list(islice(numbered, _TITLE_ROWS))
+    numbered.waiting.extendleft(reversed(head))
+    table = _Table(tagged=any("48" in dict(_TAG.findall(line)) for _, line in head))
+    for number, row in _secdef_rows(numbered, origin) if table.tagged else _csv_rows(numbered, origin, table.headed):
+        try:
+            table.add(row)
         except ValueError as error:
             raise InputError(f"{origin}: line {number}: {error}") from None
-        if instruments.setdefault(id, found) != found and not tagged:
-            raise InputError(f"{origin}: line {number}: SecurityID {id} is listed before with other values")
-        if len(instruments) > MAX_INSTRUMENTS:
-            raise InputError(f"{origin}: line {number}: more than the limit of {MAX_INSTRUMENTS} instruments")
-    if not instruments:
+        while not numbered.waiting and numbered.offer(table.take):
+            pass
+    if not table.instruments:
         raise InputError(f"{origin}: it lists no instrument")
-    return instruments
+    return table.instruments
+
+
+def _secdef_portion(portion: list[str]) -> tuple[list[str], Iterable[object]]:
+    """The SecurityIDs, and each line's tags without it. One separator lets the search leap from tag to tag."""
+    text = "\x01" + "".join(portion).replace("\n", _LINE_END + "\x01")
+    for separator in ("|", ";", "^A") if "^" in text else "|;":
+        text = text.replace(separator, "\x01")
+    parts = _ID_TAG.split("".join(_TAG_OR_LINE_END.findall(text)))
+    return parts[1::2], _NO_ID.join(parts[::2]).split(_LINE_END)[:-1]
 
 
 def _security_id(text: str) -> int:
@@ -96,13 +178,19 @@ def _secdef_rows(lines: Iterable[tuple[int, str]], origin: str) -> Iterator[tupl
         if "48" not in tags and not started:
             continue
         started = True
-        row = {_COLUMN_OF[tag]: value.strip() for tag, value in tags.items() if tag in _COLUMN_OF}
-        if row.get("kind") and fold(row["kind"]) not in _KINDS:
-            row["kind"] = OUTRIGHT
-        yield number, row
+        yield number, _secdef_row(tags)
 
 
-def _csv_rows(lines: Iterable[tuple[int, str]], origin: str) -> Iterator[tuple[int, dict[str, str]]]:
+def _secdef_row(tags: dict[str, str]) -> dict[str, str]:
+    row = {_COLUMN_OF[tag]: value.strip() for tag, value in tags.items() if tag in _COLUMN_OF}
+    if row.get("kind") and fold(row["kind"]) not in _KINDS:
+        row["kind"] = OUTRIGHT
+    return row
+
+
+def _csv_rows(
+    lines: Iterable[tuple[int, str]], origin: str, on_header: Callable[[list[str | None], str], None] | None = None
+) -> Iterator[tuple[int, dict[str, str]]]:
     columns: list[str | None] = []
     delimiter = ","
     for number, line in _whole_rows(lines):
@@ -126,6 +214,8 @@ def _csv_rows(lines: Iterable[tuple[int, str]], origin: str) -> Iterator[tuple[i
             raise InputError(
                 f"{origin}: line {number}: the header needs SecurityGroup, Kind or Product, each only once"
             )
+        elif on_header:
+            on_header(columns, delimiter)
     if not columns:
         raise InputError(f"{origin}: neither secdef.dat (tag=value with 48=) nor a CSV with a SecurityID heading")
 

@@ -8,7 +8,7 @@ from ...protocol.timing import SECOND
 from ...protocol.values import QUOTE_REJECTED
 from ...protocol.week import week_of
 from ..key_ids import KeyIds
-from ..state.model import Event, Link, Message, Moment, Session
+from ..state.model import Event, Link, Message, Moment, Session, is_lapse_warning
 from ..state.tracker import Observer
 from ..summary import PERCENTILES, Milestone, SessionSummary
 
@@ -135,7 +135,7 @@ class Summarizer(Observer):
             logon = KeyIds([message["AccessKeyID"] or ""]).masked_message(message)
             name, version, vendor = (logon[f"TradingSystem{part}"] or "" for part in ("Name", "Version", "Vendor"))
             _list_once(summary.systems, (name, version, vendor))
-        elif message["KeepAliveIntervalLapsed"] == 1:
+        elif is_lapse_warning(message):
             summary.lapses += 1
             tally.milestone("lapse", message)
         elif kind in _MILESTONES:

@@ -165,7 +165,8 @@ class Logons:
                 session.add(numbering)
             previous = session.numbering(uuid)
         proved = True
-        if not uuid and numbering.uuid and (numbering.exchange_next or 1) == 1 == (message["NextSeqNo"] or 1):
+        nothing_published = (numbering.exchange_next or 1) == 1 == (message["NextSeqNo"] or 1)
+        if not uuid and numbering.uuid and nothing_published:
             others = [each for key, each in session.numberings.items() if key and each is not numbering]
             published = any((each.exchange_next or 0) > 1 for each in others)
             if published or 0 not in session.numberings:

@@ -73,6 +73,10 @@ class Moment:
 Event = Message | Moment
 
 
+def is_lapse_warning(message: Message) -> bool:
+    return bool(message["KeepAliveIntervalLapsed"] == 1)
+
+
 class PartyRegister(Protocol):
     def define(self, message: Message) -> None: ...
 
@@ -306,14 +310,14 @@ class Gap:
     def is_sure(self) -> bool:
         return self.proved and not any(suspect.hides_traffic for suspect in self.suspects)
 
+    def lacks(self, numbering: Numbering | None, numbers: range) -> bool:
+        return self.numbering is numbering and self.missing.overlaps(numbers)
+
     def may_await_a_replay(self, now: Event) -> bool:
         request = self.slow_replay
         if request is None or request.message.link is not now.link or now.kind in ("terminate", Moment.DISCONNECT):
             return False
-        return any(
-            gap.numbering is request.numbering and gap.missing.overlaps(request.numbers)
-            for gap in now.link.session.gaps
-        )
+        return any(gap.lacks(request.numbering, request.numbers) for gap in now.link.session.gaps)
 
 
 @dataclass(eq=False)

@@ -64,7 +64,7 @@ def is_received(session: Session, numbering: Numbering, numbers: range) -> bool:
     return (
         numbering.received_from is not None
         and numbering.received_from <= numbers.start < (numbering.exchange_next or 0)
-        and not any(gap.numbering is numbering and gap.missing.overlaps(numbers) for gap in session.gaps)
+        and not any(gap.lacks(numbering, numbers) for gap in session.gaps)
     )
 
 
@@ -76,6 +76,16 @@ def is_stalled(request: Retransmit, now: Message) -> bool:
         or request.message.link is not link
         or link.outlasts(1, request.message, now, request.progress_at)
     )
+
+
+def may_go_back_to(numbering: Numbering, number: int) -> bool:
+    """Whether the exchange has asked, or can have asked, for the client's messages from this number again."""
+    return number > numbering.confirmed and (numbering.may_rewind or numbering.unapplied is not None)
+
+
+def _cannot_be_served(numbers: range, latest: int | None) -> bool:
+    is_beyond_the_latest = latest is not None and numbers.start > latest
+    return len(numbers) > MAX_RETRANSMIT or numbers.start < 1 or is_beyond_the_latest
 
 
 class Sequencing:
@@ -99,7 +109,8 @@ class Sequencing:
 
     def client_sequence(self, message: Message) -> None:
         numbering, number = numbering_of(message.link), message["NextSeqNo"]
-        if is_standby_heartbeat(message) or (not number and not numbering.unapplied):
+        says_nothing = not number and not numbering.unapplied
+        if says_nothing or is_standby_heartbeat(message):
             return
         if numbering.unapplied:
             numbering.unapplied.answered, numbering.unapplied.gap_fill = True, message
@@ -116,7 +127,7 @@ class Sequencing:
 
     def _client_moves_to(self, numbering: Numbering, number: int) -> None:
         if numbering.client_next is not None and number < numbering.client_next:
-            if number > numbering.confirmed and (numbering.may_rewind or numbering.unapplied):
+            if may_go_back_to(numbering, number):
                 numbering.rewind(number)
             else:
                 numbering.confirmed = numbering.high_water = 0  # A fault: judge what follows by the new numbering.
@@ -187,7 +198,7 @@ class Sequencing:
     def _arrived(self, message: Message, numbering: Numbering, numbers: range) -> None:
         session = message.link.session
         for gap in session.gaps:
-            if gap.numbering is numbering and gap.missing.overlaps(numbers):
+            if gap.lacks(numbering, numbers):
                 gap.missing.remove(numbers)
                 gap.owed.remove(numbers)
                 if not gap.missing:
@@ -202,7 +213,8 @@ class Sequencing:
         link, number = message.link, message["NextSeqNo"]
         if (request := link.session.retransmit) and request.message.link is link:
             is_heartbeat = not 0 < message.silence_before < link.patience // 2
-            if request.replaying or (request.announced and not is_heartbeat):
+            ends_the_replay = request.replaying or (request.announced and not is_heartbeat)
+            if ends_the_replay:
                 self._end_request(message, request)
                 for gap in link.session.gaps:
                     if (
@@ -221,7 +233,7 @@ class Sequencing:
         if session.retransmit and not is_stalled(session.retransmit, message):
             return
         latest = latest_number(numbering, message.link)
-        if len(numbers) > MAX_RETRANSMIT or numbers.start < 1 or (latest is not None and numbers.start > latest):
+        if _cannot_be_served(numbers, latest):
             session.retransmit = None
             write_off(session)  # The faulty request is the cause; the gap that it leaves is not a second one.
         else:
@@ -232,8 +244,9 @@ class Sequencing:
                     if message["LastUUID"] is None
                     else session.numbering(message["LastUUID"])
                 )
-            if numbering.uuid is None or (latest is None and not message["MsgCount"]):
-                session.replay_at = message.at  # Nobody can tell which message will be the last.
+            end_is_unknown = latest is None and not message["MsgCount"]
+            if numbering.uuid is None or end_is_unknown:
+                session.replay_at = message.at
                 session.retransmit = None
             else:
                 session.retransmit = Retransmit(message, numbering, range(numbers.start, stop), message.at)
@@ -254,9 +267,7 @@ class Sequencing:
     def _end_request(self, message: Message, request: Retransmit) -> None:
         session = message.link.session
         session.retransmit, session.replay_at = None, message.at
-        unfilled = [
-            gap for gap in session.gaps if gap.numbering is request.numbering and gap.missing.overlaps(request.numbers)
-        ]
+        unfilled = [gap for gap in session.gaps if gap.lacks(request.numbering, request.numbers)]
         if unfilled:
             size = sum(gap.missing.count_within(request.numbers) for gap in unfilled)
             self._announce(Moment.GAP, message, size, "left out of a replay")

@@ -11,7 +11,7 @@ from .dependencies import Dependencies
 from .directory import Directory
 from .logon import Logons
 from .losses import forget
-from .model import Link, Message, Moment, Phase, is_explained, may_go_on
+from .model import Link, Message, Moment, Numbering, Phase, Session, is_explained, is_lapse_warning, may_go_on
 from .orders import MAX_ORDERS
 from .pairing import Pairing
 from .parties import Parties
@@ -153,7 +153,7 @@ class Tracker:
             self._note(kind, link, message.error, message.place)
         if link.phase is Phase.UNKNOWN and (shape.business or shape.kind == "sequence"):
             link.phase = Phase.ESTABLISHED
-        if misplaced or (shape.business and message.seq is None) or (shape.fault and not shape.business):
+        if misplaced or _is_unusable(message):
             forget(link, message.from_client, self.serial)
         elif not shape.business:
             if shape.kind in self._session_layer:
@@ -165,7 +165,7 @@ class Tracker:
             if not link.uuid_sure and not replayed and uuid:
                 self.logons.learn_uuid(link, uuid)
             self.sequencing.exchange_business(message, uuid or 0, replayed)
-        warning = message if message["KeepAliveIntervalLapsed"] == 1 else None
+        warning = message if is_lapse_warning(message) else None
         if message.from_client:
             link.last_client, link.exchange_warning, link.client_warning = message, None, link.client_warning or warning
         else:
@@ -198,7 +198,7 @@ class Tracker:
     def _watch_silence(self, message: Message, last: Message) -> None:
         link = message.link
         if link.phase is Phase.ESTABLISHED and link.silence is None and link.interval:
-            noticed = message.from_client and message["KeepAliveIntervalLapsed"] == 1 and link.reaches(1, last, message)
+            noticed = message.from_client and is_lapse_warning(message) and link.reaches(1, last, message)
             if noticed or link.outlasts(1, last, message):
                 link.silence = Moment(Moment.SILENCE, link, False, last.segment, last)
                 self.serial -= 1  # The silence came first.
@@ -242,7 +242,8 @@ class Tracker:
         ending = link.terminate
         if link.established and not link.backup:
             link.session.disconnected_at = moment.at
-        if link.established and (ending is None or not ending.from_client or ending["ErrorCodes"]):
+        logged_off = ending is not None and ending.from_client and not ending["ErrorCodes"]
+        if link.established and not logged_off:
             link.session.broke_off_at = moment.at
         if link.numbering and link.phase is not Phase.TERMINATED:
             # Either side may not have read the other's last messages.
@@ -254,14 +255,16 @@ class Tracker:
             link.session.retransmit = None
 
     def dropped(self, link: Link) -> None:
-        last, logon = link.last_exchange, link.logon
-        ended = last is not None and last.kind == "terminate" and not (logon and logon.serial > last.serial)
-        link.cut_off = link.closed is None and not ended
+        link.cut_off = link.closed is None and not _exchange_has_ended(link)
         self.observer.dropped(link)
-        first = place_of(link.connection.first)
         if may_go_on(link) and not link.backup:
             self.logons.ends_unseen(link, self.serial)
         link.phase, link.calm_until = Phase.TERMINATED, 0
+        self._note_what_it_lacks(link)
+        self.directory.leave(link.connection)
+
+    def _note_what_it_lacks(self, link: Link) -> None:
+        first = place_of(link.connection.first)
         streams = {"client": link.client_stream, "exchange": link.client_stream.peer}
         for side, stream in streams.items():
             if not stream.seen:
@@ -283,7 +286,6 @@ class Tracker:
             link.session.book.overflowed = None
             detail = f"more than {MAX_ORDERS} orders were open at once, and the oldest were forgotten"
             self.notes.add("limit-reached", link.session.label, detail, overflow.place)
-        self.directory.leave(link.connection)
 
     def stray(self, connection: Connection, lost: tuple[Segment, bool] | None) -> None:
         """A connection in which no iLink 3 was found. If it lost bytes on a route that has some, that may be why."""
@@ -296,20 +298,41 @@ class Tracker:
         self.directory.leave(connection)
 
 
+def _is_unusable(message: Message) -> bool:
+    """It lacks what the state would be moved by, so it counts as lost."""
+    return message.seq is None if message.shape.business else message.shape.fault is not None
+
+
+def _exchange_has_ended(link: Link) -> bool:
+    """Its last word is a Terminate, and the client has not tried to log on since."""
+    last, logon = link.last_exchange, link.logon
+    if last is None or last.kind != "terminate":
+        return False
+    return logon is None or logon.serial <= last.serial
+
+
+def _is_trading(link: Link) -> bool:
+    """An open primary connection, logged on under a UUID that is known."""
+    return link.phase is Phase.ESTABLISHED and link.uuid_sure and not (link.closed or link.backup)
+
+
+def _is_lapsing(link: Link) -> bool:
+    return bool(link.exchange_warning or link.client_warning or link.silence)
+
+
+def _client_is_catching_up(numbering: Numbering) -> bool:
+    return numbering.unapplied is not None or (numbering.client_next or 0) < numbering.high_water
+
+
+def _is_recovering(session: Session) -> bool:
+    return session.retransmit is not None or any(gap.owed for gap in session.gaps)
+
+
 def _calm_until(link: Link) -> int:
-    numbering, session = link.numbering, link.session
-    if (
-        link.phase is not Phase.ESTABLISHED
-        or link.closed
-        or link.backup
-        or not (link.uuid_sure and link.last_client and link.last_exchange and numbering)
-        or link.exchange_warning
-        or link.client_warning
-        or link.silence
-        or numbering.unapplied
-        or (numbering.client_next or 0) < numbering.high_water
-        or session.retransmit
-        or any(gap.owed for gap in session.gaps)
-    ):
+    """Until when the expected business messages may take the short way; 0 while anything is unknown or open."""
+    numbering, sent, heard = link.numbering, link.last_client, link.last_exchange
+    if not (numbering and sent and heard and _is_trading(link)):
         return 0
-    return min(link.last_client.at, link.last_exchange.at) + link.patience - link.tolerance
+    if _is_lapsing(link) or _client_is_catching_up(numbering) or _is_recovering(link.session):
+        return 0
+    return min(sent.at, heard.at) + link.patience - link.tolerance

@@ -2,7 +2,7 @@
 
 from ...analyzer.state.logon import pending_establish
 from ...analyzer.state.model import Event, Message, Numbering, Phase, Unapplied
-from ...analyzer.state.sequencing import client_number, is_standby_heartbeat
+from ...analyzer.state.sequencing import client_number, is_standby_heartbeat, may_go_back_to
 from ...protocol.values import BACKUP
 from ..family import Family, client_business
 from ..judge import Judge
@@ -50,8 +50,8 @@ GAP_FILL_INVALID = family.rule(
 
 
 def _is_too_low(numbering: Numbering, number: int) -> bool:
-    excused = number > numbering.confirmed and (numbering.may_rewind or numbering.unapplied is not None)
-    return numbering.client_next is not None and number < numbering.client_next and not excused
+    goes_back = numbering.client_next is not None and number < numbering.client_next
+    return goes_back and not may_go_back_to(numbering, number)
 
 
 @family.before(client_business, "sequence")
@@ -60,7 +60,8 @@ def _numbering(judge: Judge, message: Message) -> None:
     if not message.from_client or link.phase is not Phase.ESTABLISHED or not numbering or number is None:
         return
     expected, name = numbering.client_next, "SeqNum" if message.shape.business else "NextSeqNo"
-    if expected is None or number == expected or is_standby_heartbeat(message) or not (number or link.established):
+    may_be_a_standby = not number and not link.established
+    if expected is None or number == expected or may_be_a_standby or is_standby_heartbeat(message):
         return
     if numbering.unapplied:
         _answer_to_not_applied(judge, message, numbering.unapplied, numbering, number)
@@ -96,7 +97,8 @@ def _starts_at_one(judge: Judge, message: Message) -> None:
     link, number = message.link, message["NextSeqNo"]
     numbering = link.session.numberings.get(message["UUID"])
     stands_by = not number and link.logon_reply is not None and link.logon_reply["FaultToleranceIndicator"] == BACKUP
-    if numbering and numbering.unused and number != 1 and link.negotiated == numbering.uuid and not stands_by:
+    just_negotiated = numbering is not None and numbering.unused and link.negotiated == numbering.uuid
+    if just_negotiated and number != 1 and not stands_by:
         judge.report(SEQUENCE_NOT_RESET, message, "NextSeqNo 1 for a new UUID", f"NextSeqNo {number}")
 
 
@@ -111,12 +113,8 @@ def _resumes_in_step(judge: Judge, answer: Message) -> None:
     if not number and answer["FaultToleranceIndicator"] is None:
         return  # It may have been meant as a standby.
     last_error = judge.memory(link).last_error
-    if (
-        numbering
-        and not numbering.unused
-        and _is_too_low(numbering, number)
-        and not (last_error and establish in last_error.events)
-    ):
+    already_blamed = last_error is not None and establish in last_error.events
+    if numbering and not numbering.unused and not already_blamed and _is_too_low(numbering, number):
         judge.report(
             SEQUENCE_TOO_LOW, establish, f"NextSeqNo {numbering.client_next}", f"NextSeqNo {number} in Establish"
         )

@@ -3,7 +3,7 @@
 A duty falls due after one interval, or two for the Terminate. It is an error only after one more.
 """
 
-from ...analyzer.state.model import Event, Message, Moment, Phase
+from ...analyzer.state.model import Event, Link, Message, Moment, Phase, is_lapse_warning
 from ...protocol.codes import SILENT_PEER
 from ...protocol.kinds import LOGONS
 from ..family import Family
@@ -78,75 +78,110 @@ def _ends_for_silence(now: Event) -> bool:
     return isinstance(now, Message) and now.kind == "terminate" and now["ErrorCodes"] == SILENT_PEER
 
 
+def _is_awake(link: Link, heard: Message, now: Event) -> bool:
+    """Whether the client went on sending after CME fell silent. If not, its one fault is its missing heartbeats."""
+    sent = link.last_client
+    if sent is None or link.outlasts(2, sent, now):
+        return False
+    return now.from_client or link.outlasts(1, heard, sent)
+
+
+def _gives_up(heard: Message, now: Event) -> bool:
+    """The client ends the connection when CME has been silent for two intervals."""
+    return now.from_client and now.kind in ("terminate", Moment.DISCONNECT) and now.link.reaches(2, heard, now)
+
+
+def _is_too_late_to_flag(heard: Message, now: Event) -> bool:
+    blames_silence = now.from_client and _ends_for_silence(now)
+    return blames_silence or _gives_up(heard, now) or now.link.outlasts(2, heard, now)
+
+
 @family.timer
 def _exchange_silent(judge: Judge, now: Event) -> None:
     link, heard, warning = now.link, now.link.last_exchange, now.link.client_warning
-    if link.phase is not Phase.ESTABLISHED or heard is None or link.client_lost_at > heard.serial:
+    if link.phase is not Phase.ESTABLISHED or heard is None:
         return
-    if not link.outlasts(1, heard, now):
+    warning_may_be_lost = link.client_lost_at > heard.serial
+    if warning_may_be_lost or not link.outlasts(1, heard, now):
         return
-    silence, sent = f"{seconds(now.at - heard.at)} of silence from CME", link.last_client
-    ends = now.from_client and now.kind in ("terminate", Moment.DISCONNECT) and link.reaches(2, heard, now)
-    # A client that is silent too has one fault, and that is its missing heartbeats.
-    awake = sent is not None and not link.outlasts(2, sent, now) and (now.from_client or link.outlasts(1, heard, sent))
-    if (
-        warning is None
-        and awake
-        and (ends or (now.from_client and _ends_for_silence(now)) or link.outlasts(2, heard, now))
-    ):
+    silence, awake = f"{seconds(now.at - heard.at)} of silence from CME", _is_awake(link, heard, now)
+    if awake and not warning and _is_too_late_to_flag(heard, now):
         expected = "a Sequence with KeepAliveIntervalLapsed = 1"
         _once(judge, "flag", heard, LAPSE_NOT_FLAGGED, expected, f"none in {silence}", heard, now)
     if (warning or awake) and link.outlasts(3, heard, now):
-        _once(
-            judge,
-            "terminate",
-            heard,
-            LAPSE_NOT_TERMINATED,
-            "a Terminate",
-            f"none in {silence}",
-            heard,
-            warning or now,
-            now,
-        )
-        if sent:
-            judge.memory(link).settled["heartbeat"] = sent
-    elif warning and ends and now.kind == Moment.DISCONNECT:
+        evidence = heard, warning or now, now
+        _once(judge, "terminate", heard, LAPSE_NOT_TERMINATED, "a Terminate", f"none in {silence}", *evidence)
+        if link.last_client:
+            judge.memory(link).settled["heartbeat"] = link.last_client
+    elif warning and now.kind == Moment.DISCONNECT and _gives_up(heard, now):
         actual = f"a disconnect without one after {silence}"
         judge.report(
             LAPSE_NOT_TERMINATED, heard, "a Terminate", actual, warning, now, severity=WARNING, fails_tests=True
         )
 
 
+def _client_speaks(now: Event) -> bool:
+    return now.from_client and isinstance(now, Message)
+
+
+def _owes_heartbeats(now: Event) -> bool:
+    """Whether it is logged on. After a hole, only a message that carries on the session shows that."""
+    if now.kind in LOGONS:
+        return False
+    carries_on = _client_speaks(now) and now.kind != "terminate"
+    return now.link.phase is Phase.ESTABLISHED or (carries_on and bool(now.link.interval))
+
+
+def _is_dropped(now: Event) -> bool:
+    return not now.from_client and (_ends_for_silence(now) or now.kind == Moment.DISCONNECT)
+
+
+def _has_missed_heartbeats(sent: Message, now: Event) -> bool:
+    return now.link.outlasts(2, sent, now) or (_is_dropped(now) and now.link.reaches(2, sent, now))
+
+
+def _is_unanswered(warning: Message, sent: Message, now: Event) -> bool:
+    """Whether the client has had its interval to answer. Where that is unknown, CME's Terminate shows it."""
+    link = now.link
+    if link.outlasts(1, warning, now):
+        return True
+    if link.interval is None and _ends_for_silence(now) and link.elapsed(warning, now) > link.tolerance:
+        return True
+    return (_is_dropped(now) or _has_missed_heartbeats(sent, now)) and link.reaches(1, warning, now)
+
+
 @family.timer
 def _client_silent(judge: Judge, now: Event) -> None:
     link, sent, warning = now.link, now.link.last_client, now.link.exchange_warning
-    resumes = now.from_client and isinstance(now, Message)
-    if sent is None or now.kind in LOGONS:
+    if sent is None or not _owes_heartbeats(now):
         return
-    if link.phase is not Phase.ESTABLISHED and not (resumes and now.kind != "terminate" and link.interval):
-        return
-    dropped = not now.from_client and (_ends_for_silence(now) or now.kind == Moment.DISCONNECT)
-    silence = f"nothing for {seconds(now.at - sent.at)}"
-    interval = f"every {seconds(link.interval)}" if link.interval else "every keep-alive interval"
-    missed = link.outlasts(2, sent, now) or (dropped and link.reaches(2, sent, now))
-    if warning and (
-        link.outlasts(1, warning, now)
-        or ((dropped or missed) and link.reaches(1, warning, now))
-        or (link.interval is None and _ends_for_silence(now) and link.elapsed(warning, now) > link.tolerance)
-    ):
+    if warning and _is_unanswered(warning, sent, now):
         actual = f"nothing for {seconds(now.at - warning.at)}"
         _once(judge, "heartbeat", sent, LAPSE_UNANSWERED, "an answer to CME's lapse warning", actual, warning, now)
-    elif missed:
-        _once(judge, "heartbeat", sent, HEARTBEAT_MISSED, f"a message {interval}", silence, now, sent)
-    elif resumes and link.outlasts(1, sent, now):
-        _once(judge, "heartbeat", sent, HEARTBEAT_LATE, f"a message {interval}", silence, now, sent)
+        return
+    if _has_missed_heartbeats(sent, now):
+        rule = HEARTBEAT_MISSED
+    elif _client_speaks(now) and link.outlasts(1, sent, now):
+        rule = HEARTBEAT_LATE
+    else:
+        return
+    interval = seconds(link.interval) if link.interval else "keep-alive interval"
+    actual = f"nothing for {seconds(now.at - sent.at)}"
+    _once(judge, "heartbeat", sent, rule, f"a message every {interval}", actual, now, sent)
+
+
+def _intervals_claimed(message: Message) -> int:
+    """For how many intervals the client says that CME has been silent."""
+    if not message.from_client:
+        return 0
+    return 2 if _ends_for_silence(message) else int(is_lapse_warning(message))
 
 
 @family.before("sequence", "terminate")
 def _premature(judge: Judge, message: Message) -> None:
     link, heard = message.link, message.link.last_exchange
-    intervals = 2 if _ends_for_silence(message) else 1 if message["KeepAliveIntervalLapsed"] == 1 else 0
-    if not (intervals and message.from_client and link.phase is Phase.ESTABLISHED and heard and link.interval):
+    intervals = _intervals_claimed(message)
+    if not intervals or link.phase is not Phase.ESTABLISHED or not heard or not link.interval:
         return
     due = intervals * link.interval - link.tolerance - link.connection.skew
     crossed = link.crossed(message, heard) and heard.silence_before + link.tolerance >= due

@@ -30,7 +30,7 @@ def _request(message: Message) -> Marks:
     unapplied = link.numbering.unapplied if link.numbering else None
     if message.kind == "retransmit-request":
         numbering, numbers = asked_for(message)
-        asked = (gap for gap in link.session.gaps if gap.numbering is numbering and gap.missing.overlaps(numbers))
+        asked = (gap for gap in link.session.gaps if gap.lacks(numbering, numbers))
         return {"recovers": tuple(gap.shown_by for gap in asked)}
     return {
         "not_applied": unapplied and unapplied.notice,

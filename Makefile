@@ -22,13 +22,14 @@ demo: $(VENV)/with-samples
 test: $(VENV)/with-test
 	$(BIN)/python -m pytest --numprocesses auto --quiet $(ARGS)
 
-# mypy needs the folders in their installed shape, under one name.
+# mypy and import-linter need the folders in their installed shape, under one name.
 lint: $(VENV)/with-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	rm -rf build/typed && mkdir -p build/typed/ilinkcert
+	rm -rf build/typed && mkdir -p build/typed/ilinkcert && touch build/typed/ilinkcert/__init__.py
 	for folder in $(FOLDERS); do ln -s ../../../$$folder build/typed/ilinkcert/; done
 	cd build/typed && $(abspath $(BIN))/mypy --config-file ../../pyproject.toml $(FOLDERS:%=-p ilinkcert.%)
+	cd build/typed && $(abspath $(BIN))/lint-imports ../../pyproject.toml --no-cache
 
 sweep-runs sweep-losses sweep-forms: sweep-%: $(VENV)/with-test
 	$(BIN)/python -m fuzz.$* $(ARGS)

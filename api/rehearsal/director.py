@@ -24,8 +24,10 @@ from .stage import Stage
 
 MESSAGES_SHOWN = 200
 _LOOK_SECONDS = 0.05
-_QUICK_SECONDS, _REST = 0.5, 3
-"""Where judging is not quick, the gateway then has the machine to itself for this many times the excess."""
+_BUSY_PACKETS = 25
+"""So many between two looks are a load test or a flood, which judging would only slow down."""
+_REST_SECONDS, _REST_TIMES = 5, 5
+"""How long judging may then wait: these seconds, and this many times as long as it last took."""
 
 
 @dataclass(eq=False)
@@ -210,8 +212,11 @@ class Director:
 
     async def follow(self) -> None:
         """Until it is cancelled, or the recording cannot be written."""
-        while not self.stage.recorder.failure:
-            began = time.monotonic()
-            await self.catch_up()
-            self._give_up_if_late()
-            await asyncio.sleep(max(_LOOK_SECONDS, _REST * (time.monotonic() - began - _QUICK_SECONDS)))
+        recorder, due = self.stage.recorder, time.monotonic() + _REST_SECONDS
+        while not recorder.failure:
+            seen = recorder.packets
+            await asyncio.sleep(_LOOK_SECONDS)
+            if (began := time.monotonic()) > due or recorder.packets - seen < _BUSY_PACKETS:
+                await self.catch_up()
+                self._give_up_if_late()
+                due = time.monotonic() + _REST_SECONDS + _REST_TIMES * (time.monotonic() - began)

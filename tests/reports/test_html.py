@@ -1,5 +1,4 @@
 import re
-import shutil
 from collections import Counter
 from dataclasses import replace
 from decimal import Decimal
@@ -248,15 +247,6 @@ def test_no_rule_crowds_out_another(result):
     detailed = Counter(rule.get("id") for rule in page.find_class("rule") for _ in rule.find_class("ladder"))
     assert len(detailed) == len(RULES)
     assert max(detailed.values()) - min(detailed.values()) <= 1
-
-
-@pytest.fixture(scope="module")
-def browser():
-    found = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-    if found is None:
-        pytest.skip("no Chromium on PATH; install the chromium package to drive the HTML report")
-    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=found, args=["--disable-gpu", "--disable-quic"])
 
 
 @pytest.fixture

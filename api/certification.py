@@ -1,7 +1,7 @@
 """What captures are certified against, and the two halves of the work: a pass, and the result of one or more."""
 
 import gc
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import NamedTuple
@@ -11,6 +11,7 @@ from ..analyzer.state.tracker import Observer
 from ..rules.coverage import Coverage
 from ..rules.findings import Findings, Keyed, combined
 from ..rules.fresh_start import History
+from ..rules.judge import Fault
 from ..rules.matcher.certifier import Certifier, answers_for, is_called_for
 from ..rules.matcher.definition import Test, suite_tests
 from ..rules.matcher.suite import SUITE_NAMES, Suite, all_test_ids, load_suite
@@ -119,9 +120,11 @@ class Certification:
         *others: Observer,
         summaries: bool = False,
         progress: Progress | None = None,
+        weigh: Callable[[Fault], Fault | None] = lambda fault: fault,
     ) -> Judgement:
         faults, notes, history = Findings(), Notes(), History()
-        certifier.on_fault = history.noting(faults.add)
+        keep = history.noting(faults.add)
+        certifier.on_fault = lambda fault: keep(weighed) if (weighed := weigh(fault)) else None
         with _rare_collections():
             judge = judge_with_keys(task, certifier.after, self.keys, notes, history)
             read = Reading(task, certifier, *others, judge=judge, summaries=summaries, notes=notes).finish(progress)

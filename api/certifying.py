@@ -36,7 +36,7 @@ def certify(
     task = request.with_pairing()
     is_rehearsal = any(map(is_recording, task.files))
     if is_rehearsal and len(task.files) == 1 and not task.settings.selection:
-        return Recording(against, request).result(summaries=summaries, progress=progress)
+        return Recording(against, request, progress=progress).result(summaries=summaries)
     certifier = against.certifier(list(against.tests.values()), against.named)
     judged = against.judge(request, task, certifier, summaries=summaries, progress=progress)
     result = against.result(request, judged._replace(read=request.conclude([judged.read])), summaries)

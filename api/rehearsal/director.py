@@ -1,6 +1,7 @@
 """Starting and ending a person's tests, and following them by judging the recording as it grows."""
 
 import asyncio
+import gc
 import time
 from collections import deque
 from contextlib import suppress
@@ -23,6 +24,7 @@ from .sockets import Exchange
 from .stage import Stage
 
 MESSAGES_SHOWN = 200
+_MANY_MESSAGES = 5000
 _LOOK_SECONDS = 0.05
 _BUSY_PACKETS = 25
 """So many between two looks are a load test or a flood, which judging would only slow down."""
@@ -92,6 +94,7 @@ class Director:
         for test in named:
             stage.recorder.mark(Event.QUEUED, test.id)
         self.result: Result = stage.recording().result()
+        self.faults: list[Finding] = []
         self.passing: list[Passing] = []
         self.revision = 0
         self.changed = asyncio.Event()
@@ -147,11 +150,14 @@ class Director:
 
     def _judge(self, packets: int, attempt: Attempt | None) -> tuple[TestResult | None, Result, list[Passing]]:
         """In a thread of its own, with nothing but the file."""
-        keys, judged = self.stage.against.keys, None
-        if attempt:
-            judged = self.stage.recording(packets).attempt(attempt.test, attempt.format, attempt.since, self._go_on)
-        tail = _Tail(keys.ids if keys else [])
-        return judged, self.stage.recording(packets).result(tail, progress=self._go_on), tail.passing()
+        keys, recording = self.stage.against.keys, partial(self.stage.recording, packets, self._go_on)
+        judged = recording().attempt(attempt.test, attempt.format, attempt.since) if attempt else None
+        result = recording().result(tail := _Tail(keys.ids if keys else []))
+        passing = tail.passing()
+        if result.messages > _MANY_MESSAGES:  # A journal and its indexes refer to each other.
+            del tail
+            gc.collect()
+        return judged, result, passing
 
     async def catch_up(self) -> None:
         """Afterwards the result has all that was recorded before the call."""
@@ -165,7 +171,7 @@ class Director:
             except _Closed:
                 return
             self._judged = now
-            self._tell_faults()
+            self._take_faults(attempt)
             if attempt and judged:
                 attempt.judged = judged
                 self._follow_attempt(attempt, judged)
@@ -186,17 +192,14 @@ class Director:
             self.stop()
             self.start_next()
 
-    @property
-    def faults(self) -> list[Finding]:
-        """A refusal that the running test has provoked is in doubt until the test is over, and is no fault."""
-        since = self.running.since if self.running else float("inf")
-        return [
+    def _take_faults(self, attempt: Attempt | None) -> None:
+        """A refusal that the test has provoked is in doubt until the test is over, and is no fault."""
+        since = attempt.since if attempt else float("inf")
+        self.faults = [
             each
             for each in self.result.findings
             if each.severity == ERROR or not RULES[each.rule].refusal or each.evidence[0].time_ns < since
         ]
-
-    def _tell_faults(self) -> None:
         for fault in self.faults:
             if (key := (fault.rule, fault.severity, fault.session)) not in self._told and not fault.waiver:
                 self._told.add(key)

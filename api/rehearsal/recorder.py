@@ -130,6 +130,10 @@ class Conversation:
 
     def received(self, data: bytes) -> None:
         self._recorder.client_speaks()
+        for end, _ in list(self._crossed):
+            size = max(end - self._next[CLIENT], 0)
+            self._data(CLIENT, data[:size])
+            data = data[size:]
         self._data(CLIENT, data)
 
     def sent(self, data: bytes, unread: int) -> None:

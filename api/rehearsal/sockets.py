@@ -21,6 +21,8 @@ MAX_UNSENT_IN_ALL = 64 << 20
 MAX_TRAFFIC = 256 << 20
 """Of one connection, both ways, so that none fills the disk."""
 _READ_SIZE = 65_000
+_KERNEL_BUFFER = 128 << 10
+"""Left to itself, the kernel would keep megabytes for each connection, unseen by the limits."""
 _LINGER_SECONDS = 2
 """How long a client has to read the last bytes of a connection that the gateway has closed."""
 _NOTICES = 20
@@ -46,6 +48,7 @@ class _Connection(asyncio.BufferedProtocol):
             self.transport.abort()
             return
         self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, _KERNEL_BUFFER)
         self.client, self.is_recorded = Address(*peer[:2]), True
         self._talk = Conversation(
             self.exchange.recorder, self.client, self.exchange.shown(self.role, Address(*own[:2]))

@@ -12,7 +12,7 @@ from typing import Any
 from ...gateway.core import Gateway, Role, Settings
 from ...rules.matcher.definition import Test
 from ..certification import Certification
-from ..run import Request
+from ..run import Progress, Request
 from .addresses import Address
 from .recorder import Recorder
 from .sockets import Exchange
@@ -47,11 +47,11 @@ class Stage:
     def exchange(self, listeners: dict[Role, socket.socket]) -> Exchange:
         return Exchange(Gateway(self.settings), self.recorder, listeners, self.tell)
 
-    def recording(self, packets: int | None = None) -> Recording:
+    def recording(self, packets: int | None = None, progress: Progress | None = None) -> Recording:
         request = Request(self.recorder.path, None, None, None, None, self.against.profile)
         if not self.is_kept:
             request.task.files[0].path = _NOT_KEPT
-        return Recording(self.against, request, packets)
+        return Recording(self.against, request, packets, progress)
 
     def perform(self, work: Callable[[], Coroutine[Any, Any, None]], on_signal: Callable[[int], None] | None) -> None:
         """The first signal cancels the work. Later ones are ignored while it cleans up, which takes seconds at most."""

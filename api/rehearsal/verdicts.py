@@ -12,16 +12,21 @@ from itertools import groupby, islice
 
 from ...analyzer.capture.packet import FRAME, Packet
 from ...analyzer.capture.sources import Sources
+from ...analyzer.selection import Selection
+from ...analyzer.state.model import Moment
 from ...analyzer.state.tracker import Observer
 from ...rules.fresh_start import History
+from ...rules.judge import Fault
 from ...rules.masking import without_key_ids
+from ...rules.matcher.certifier import Certifier
 from ...rules.matcher.definition import Test
 from ...rules.matcher.suite import SUITE_NAMES
 from ...rules.profile import FORMATS
 from ...rules.result import Result, TestResult, TestVerdict
+from ...rules.rule import WARNING
 from ...sbe.inputs import InputError
 from ..certification import Certification, Judgement
-from ..run import Progress, ReadResult, ReadTask, Request
+from ..run import Progress, ReadResult, Request
 from .marks import Event, Mark, mark_in, marks_of
 
 CANNOT_PLAY = 127
@@ -115,7 +120,10 @@ def _in_every_format(blank: TestResult, runs: dict[str, TestResult | None]) -> T
 class Recording:
     """A recording as far as its first `packets`, or else all of it."""
 
-    def __init__(self, against: Certification, request: Request, packets: int | None = None) -> None:
+    def __init__(
+        self, against: Certification, request: Request, packets: int | None = None, progress: Progress | None = None
+    ) -> None:
+        self._progress = progress
         self.request, (self.file,), self._count = request, request.task.files, packets
         self.marks = list(marks_of(self.file, packets))
         self.against, suite = copy(against), self.marks[0].text
@@ -127,9 +135,38 @@ class Recording:
     def _packets(self) -> Iterator[Packet]:
         return islice(Sources([], self.request.notes).read(self.file), self._count)
 
-    def _task(self, packets: Iterable[Packet]) -> ReadTask:
-        traffic = replace(self.file, opened=(each for each in packets if not mark_in(each)))
-        return replace(self.request.with_pairing(), files=[traffic], profile=self.against.profile)
+    def _judge(
+        self,
+        packets: Iterable[Packet],
+        certifier: Certifier,
+        *others: Observer,
+        since: int = 0,
+        summaries: bool = False,
+    ) -> Judgement:
+        task, traffic = (
+            self.request.with_pairing(),
+            replace(self.file, opened=(each for each in packets if not mark_in(each))),
+        )
+        settings = replace(task.settings, selection=Selection(since=since))
+        task = replace(task, files=[traffic], settings=settings, profile=self.against.profile)
+        return self.against.judge(
+            self.request,
+            task,
+            certifier,
+            *others,
+            summaries=summaries,
+            progress=self._progress,
+            weigh=self._weighed,
+        )
+
+    def _weighed(self, fault: Fault) -> Fault | None:
+        """Anything may connect to an open port, so junk is an error only on a connection that has tried to log on."""
+        if self._count is not None and fault.unless and fault.link.cut_off:
+            return None  # What is still to come may make it void.
+        is_junk = isinstance(event := fault.events[0], Moment) and event.kind == Moment.JUNK
+        if not is_junk or fault.link.session.identity:
+            return fault
+        return replace(fault, severity=WARNING, actual=f"{fault.actual}, on a connection that never tried to log on")
 
     def _subjects(self, event: Event) -> list[tuple[str, str]]:
         return [mark.subject for mark in self.marks if mark.event is event]
@@ -139,17 +176,14 @@ class Recording:
             raise InputError(f"{self.file.path}: it has a run of {id[:80]!r}; give the --tests-dir that defines it")
         return self.tests[id]
 
-    def _judged_runs(
-        self, wanted: Callable[[_Run], bool], summaries: bool = False, progress: Progress | None = None
-    ) -> Iterator[tuple[Mark, Judgement]]:
+    def _judged_runs(self, wanted: Callable[[_Run], bool], summaries: bool = False) -> Iterator[tuple[Mark, Judgement]]:
         """Runs of the client's command, each judged alone."""
         against, runs = self.against, _runs(self.marks, Event.RUN)
         starts = [run.opening.frame for run in runs]
         for number, packets in groupby(self._packets(), lambda packet: bisect_right(starts, packet[FRAME])):
             if number and wanted(run := runs[number - 1]):
                 id, format = run.opening.subject
-                certifier, task = against.certifier([self._test(id)], [id], format), self._task(packets)
-                judged = against.judge(self.request, task, certifier, summaries=summaries, progress=progress)
+                judged = self._judge(packets, against.certifier([self._test(id)], [id], format), summaries=summaries)
                 yield run.opening, judged._replace(tests=[_as_it_ended(judged, run)])
 
     def last_run(self) -> TestResult:
@@ -161,10 +195,10 @@ class Recording:
         judged.read.key_ids.update(self.against.keys.ids if self.against.keys else ())
         return without_key_ids(judged.tests[0], judged.read.key_ids)
 
-    def _run_by_run(self, summaries: bool, progress: Progress | None) -> Judgement:
+    def _run_by_run(self, summaries: bool) -> Judgement:
         against, planned = self.against, self._subjects(Event.PLANNED)
         wanted = against.named or {id for id, _ in planned}
-        parts = list(self._judged_runs(lambda run: run.opening.subject[0] in wanted, summaries, progress))
+        parts = list(self._judged_runs(lambda run: run.opening.subject[0] in wanted, summaries))
         tests = []
         for blank in against.certifier(list(self.tests.values()), ()).finish(blind=False):
             played = {mark.subject[1]: part.tests[0] for mark, part in parts if mark.subject[0] == blank.id}
@@ -181,14 +215,13 @@ class Recording:
         faults = [fault for part in judged for fault in part.faults]
         return Judgement(read, tests, faults, sum(part.undecided for part in judged), History())
 
-    def _as_one(self, others: Sequence[Observer], summaries: bool, progress: Progress | None) -> Judgement:
+    def _as_one(self, others: Sequence[Observer], summaries: bool) -> Judgement:
         """One gateway served throughout, so it is a capture like any other, of the tests that were started."""
         against, starts = self.against, _runs(self.marks, Event.STARTED)
         latest = {run.opening.subject[0]: run for run in starts}
         named = {*against.named} - {id for id, _ in self._subjects(Event.QUEUED)} | latest.keys()
         certifier = against.certifier(list(self.tests.values()), named)
-        task = self._task(self._packets())
-        judged = against.judge(self.request, task, certifier, *others, summaries=summaries, progress=progress)
+        judged = self._judge(self._packets(), certifier, *others, summaries=summaries)
         tests = []
         for test in judged.tests:
             if run := latest.get(test.id):
@@ -198,12 +231,9 @@ class Recording:
             tests.append(self._counted(test, test.id in latest))
         return judged._replace(read=self._whole([judged.read]), tests=tests)
 
-    def attempt(self, test: Test, format: str, since: int, progress: Progress | None = None) -> TestResult:
+    def attempt(self, test: Test, format: str, since: int) -> TestResult:
         """How far the test has come since it was last started, whatever earlier attempts achieved."""
-        task = self._task(self._packets())
-        task = replace(task, settings=replace(task.settings, selection=replace(task.settings.selection, since=since)))
-        certifier = self.against.certifier([test], [test.id], format)
-        judged = self.against.judge(self.request, task, certifier, progress=progress)
+        judged = self._judge(self._packets(), self.against.certifier([test], [test.id], format), since=since)
         return _unfinished(self._only_test(judged), _UNDER_WAY)
 
     def _counted(self, test: TestResult, was_begun: bool) -> TestResult:
@@ -215,9 +245,6 @@ class Recording:
     def _whole(self, passes: list[ReadResult]) -> ReadResult:
         return replace(self.request.joined(passes), files=[self.file])
 
-    def result(self, *others: Observer, summaries: bool = False, progress: Progress | None = None) -> Result:
-        if self._subjects(Event.PLANNED):
-            judged = self._run_by_run(summaries, progress)
-        else:
-            judged = self._as_one(others, summaries, progress)
+    def result(self, *others: Observer, summaries: bool = False) -> Result:
+        judged = self._run_by_run(summaries) if self._subjects(Event.PLANNED) else self._as_one(others, summaries)
         return replace(self.against.result(self.request, judged, summaries), rehearsal=True)

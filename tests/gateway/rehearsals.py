@@ -12,7 +12,6 @@ from urllib.parse import urlsplit
 
 from tests.helpers.support import ROOT, SAMPLES
 
-REHEARSE = [sys.executable, "-c", "from ilinkcert.cli.main import main; main()", "rehearse"]
 SAMPLE_CLIENT = [sys.executable, SAMPLES / "client.py"]
 PATIENCE_SECONDS = 60
 
@@ -72,9 +71,10 @@ class Rehearsal:
 
 
 @contextmanager
-def rehearsal(folder, *arguments):
+def rehearsal(folder, *arguments, prelude="pass"):
+    program = [sys.executable, "-c", f"{prelude}; from ilinkcert.cli.main import main; main()", "rehearse"]
     free = [] if "--" in arguments else ["--listen", "127.0.0.1:0", "--control", "127.0.0.1:0"]
-    command, terminal = [*REHEARSE, "--format", "json", *free, *map(str, arguments)], folder / "terminal.txt"
+    command, terminal = [*program, "--format", "json", *free, *map(str, arguments)], folder / "terminal.txt"
     environment = os.environ | {"TMPDIR": str(folder)}
     with (
         terminal.open("w") as errors,

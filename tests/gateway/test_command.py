@@ -62,7 +62,8 @@ MISBEHAVIOUR = {
     "cgw/primary-gateway-enforcement": ("sys.exit(127)", "not_exercised", "cannot play this test"),
     RESET: ("sys.exit(0)", "fail", "exited with status 0. It never connected."),
     "cgw/midweek-rebind": ("client.logon(); os.kill(os.getpid(), 9)", "fail", "was ended by SIGKILL"),
-    "cgw/midweek-new-uuid": ("client.connect(); client.write(b'8=FIX.4.2' * 9)", "fail", "sent no iLink 3 message"),
+    "cgw/midweek-new-uuid": ("client.connect(); client.write(b'8=FIX.4.2' * 9)", "fail", "exited with status 0"),
+    "cgw/key-rotation": ("client.connect()", "fail", "It connected, but sent no iLink 3 message."),
     ORDERS: ("client.logon(); client.place(); sys.exit(127)", "not_exercised", "cannot play this test"),
     LOGON: ("first_logon(client); client.logoff(); sys.exit(5)", "pass", "exited with status 5"),
 }
@@ -115,9 +116,9 @@ def test_a_test_needs_every_format_that_the_profile_lists(tmp_path):
 
 
 def test_with_no_names_and_no_profile_the_tests_that_the_client_plays_count():
-    command = shell('case $ILINKCERT_TEST in */reset-uuid) exec "$@";; esac; exit 127', *SAMPLE_CLIENT)
+    command = shell("case $ILINKCERT_TEST in */modify-quote) exit 1;; esac; exit 127")
     result = rehearse(command, suite="mass-quote")
-    assert ([test.id for test in result.tests if test.required], result.verdict) == (["mass-quote/reset-uuid"], "pass")
+    assert {test.id: test.verdict for test in result.tests if test.required} == {"mass-quote/modify-quote": "fail"}
 
 
 def test_gateways_that_share_an_address_are_told_apart():

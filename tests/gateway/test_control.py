@@ -23,7 +23,8 @@ LOGON, RESET, FAILOVER = "cgw/beginning-of-week-logon", "cgw/reset-uuid", "cgw/f
 
 
 def play(id):
-    client = Client(Sockets())
+    """Each time as another Session, since a new client remembers nothing of the last one's numbers."""
+    client = Client(Sockets(), name=id[4:7].upper())
     PLAYS[id.partition("/")[2]](client)
     client.logoff()
 
@@ -58,7 +59,7 @@ def test_named_tests_start_in_turn_and_one_that_is_not_reached_is_not_failed(ser
     for id in tests[:3]:
         play(id)
     assert run.says(f"Started {tests[3]}")
-    assert not any(line.startswith(("error", "warning")) for line in run.terminal.splitlines())
+    assert [line for line in run.terminal.splitlines() if line.startswith(("error", "warning"))] == []
     status, report = run.end(signal.SIGTERM)
     expected = dict(zip(tests, ["pass"] * 3 + ["not_exercised"] * 2, strict=True))
     assert (status, verdicts(report)) == (3, expected)

@@ -19,7 +19,11 @@ from samples.client import NEGOTIATE, NEGOTIATED, PLAYS, PRIMARY, Client, Socket
 from .rehearsals import verdicts
 
 TEST = "cgw/gap-over-2500"
-MOST_GROWTH = 150 << 20
+MOST_GROWTH = 100 << 20
+SMALLER_LIMIT = (
+    "import functools; from ilinkcert.gateway import core; "
+    "core.Settings = functools.partial(core.Settings, max_unsent_bytes=1 << 20)"
+)
 
 
 def peak_memory(process):
@@ -40,21 +44,22 @@ def flood_without_reading(client):
     client.write = connection.sendall
     with pytest.raises(ConnectionError):
         for _ in range(1_000_000):
-            client.order(TimeInForce=3)
+            client.order()
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="it reads the peak memory from /proc")
 def test_a_test_passes_beside_junk_idle_connections_and_a_client_that_stops_reading(serve):
-    run, noise = serve(), random.Random(1)
+    run, noise = serve(prelude=SMALLER_LIMIT), random.Random(1)
     before = peak_memory(run.process)
     with ExitStack() as stack:
-        idle = [stack.enter_context(Sockets().connect(PRIMARY)) for _ in range(200)]
+        for _ in range(200):
+            stack.enter_context(Sockets().connect(PRIMARY))
         flood_without_reading(logged_on("FLD"))
         stalled = logged_on("STL")
         stalled.link.connection.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 4096)
-        for _ in range(500):
+        for _ in range(2000):
             stalled.order()
-        assert run.says("it had left 8 MiB unread")
+        assert run.says("it had left 1 MiB unread")
         run.api(f"tests/{TEST}/start", "POST")
         for size in (1, 3, 40, 5000, 3 << 20):
             with suppress(ConnectionError):
@@ -64,8 +69,8 @@ def test_a_test_passes_beside_junk_idle_connections_and_a_client_that_stops_read
         client.logoff()
         assert run.says(f"pass: {TEST}")
         assert peak_memory(run.process) - before < MOST_GROWTH
-        assert len(idle) == 200
-        assert verdicts(run.end()[1])[TEST] == "pass"
+        status, report = run.end()
+    assert (status, verdicts(report)[TEST]) == (0, "pass")
 
 
 @pytest.fixture

@@ -52,9 +52,9 @@ def test_a_test_is_played_with_the_keyboard_alone(page):
     client.logon()
     order = client.place()
     fill = client.report(FILL, order)
-    assert shows(page, "#messages summary", "ExecutionReportTradeOutright")
+    assert shows(page, "#messages summary", "Execution Report Trade Outright 525")
     field = page.locator("#steps .answer").first
-    name = field.inner_text().partition(",")[0]
+    name = field.locator("label").inner_text()
     value = str((fill | order)[name])
     assert value not in page.inner_text("#steps")
     tab_to(page, "#steps input")
@@ -86,7 +86,7 @@ def test_a_fault_shows_at_once_and_wire_text_stays_text(page):
     assert shows(page, "#faults li", "sender-id-invalid")
     assert MARKUP in page.inner_text("#faults")
     assert "Change: " in page.inner_text("#faults")
-    page.click("#messages summary:has-text('NewOrderSingle')")
+    page.click("#messages summary:has-text('New Order Single')")
     assert shows(page, "#messages [open]", MARKUP + r"\x1b")
     assert page.locator("img").count() == 0
     assert page.evaluate("document.documentElement.scrollWidth") <= 360

@@ -4,7 +4,8 @@ const MARKS = {pass: "✓", fail: "✕", inconclusive: "?", not_exercised: "○"
 const RETRY_MS = 2000, NEAR_END_PX = 30;
 const $ = id => document.getElementById(id);
 
-let state, selected = decodeURIComponent(location.hash.slice(1)) || null, polling, attemptShown;
+let state, selected = decodeURIComponent(location.hash.slice(1)) || null, polling, attemptShown, listedShown;
+let follows = true;  // Whether the list of messages is scrolled to its end.
 const typed = new Map();  // For each value that AutoCert+ asks for: what was typed, or null if it was just shown.
 
 function make(tag, properties, ...children) {
@@ -55,6 +56,8 @@ function drawChecklist() {
     ? make("li", {className: "group"}, row.name)
     : make("li", {}, make("button", {ariaCurrent: row.current, tabIndex: row.entry ? 0 : -1, onclick: () => choose(row.id)},
       mark(row.status), make("span", {}, row.title, make("small", {}, row.id)))));
+  if (listedShown !== state.test?.id) $("checklist").querySelector("[aria-current=true]")?.scrollIntoView({block: "nearest"});
+  listedShown = state.test?.id;
 }
 
 function same(entered, value) {
@@ -75,10 +78,10 @@ function answer({field, value}, key) {
     reveal();
     row.firstChild.focus();
   };
-  const input = make("input", {autocomplete: "off", spellcheck: false});
+  const input = make("input", {placeholder: "as your system shows it", autocomplete: "off", spellcheck: false});
   const check = () => input.value.trim() ? settle(input.value) : input.focus();
-  input.onkeydown = event => event.key === "Enter" && check();
-  row.append(make("label", {}, `${field}, as your system shows it `, input),
+  input.addEventListener("keydown", event => event.key === "Enter" && check());
+  row.append(make("label", {}, make("span", {}, field), input),
     make("button", {onclick: check, ariaLabel: `Check ${field}`}, "Check"),
     make("button", {onclick: () => settle(null), ariaLabel: `Show ${field}`}, "Show"));
   if (typed.has(key)) reveal();
@@ -99,7 +102,7 @@ function statusOf(test) {
     return ["running", `Next, step ${test.next_step.number} of ${test.steps.length}: ${test.next_step.text}`];
   }
   if (test.outcome === "pass") return ["pass", `Passed${test.passed_formats.length ? ` (${test.passed_formats.join(" and ")})` : ""}.`];
-  if (test.outcome === "fail") return ["fail", `Failed. ${test.reason} Change: ${test.fix}`];
+  if (test.outcome === "fail") return ["fail", `Failed. ${test.reason}`];
   return ["not_exercised", `${test.attempt ? "Stopped." : test.outcome ? "" : "Not started."} ${test.reason}`.trim()];
 }
 
@@ -125,7 +128,7 @@ function drawTest() {
     ...step, key: `${attempt} ${step.number}`, next: test.running && step.number === test.next_step?.number,
   }));
   list($("steps"), steps, step => step.key, drawStep);
-  list($("notes"), test.notes, note => note, note => make("li", {}, note));
+  list($("notes"), [...test.fix ? [`Change: ${test.fix}`] : [], ...test.notes], note => note, note => make("li", {}, note));
   if (hasMoved && !$("steps").contains(document.activeElement)) {
     $("steps").querySelector("[aria-current]")?.scrollIntoView({block: "nearest"});
   }
@@ -145,23 +148,28 @@ function drawMessage(message) {
   const details = make("details", {}, make("summary", {tabIndex: -1},
     make("small", {}, new Date(message.time_ms).toLocaleTimeString("en-GB")),
     make("i", {role: "img", ariaLabel: `from the ${message.direction}`}, fromClient ? "→" : "←"),
-    make("span", {}, message.name, message.error && " (malformed)"),
+    make("span", {}, message.name.replace(/([a-z])([A-Z\d])/g, "$1 $2"), message.error && " (malformed)"),
     make("small", {}, message.seq === null ? "" : `#${message.seq}`)));
   details.addEventListener("toggle", () => details.append(
     make("small", {}, `Frame ${message.frame}, from the ${message.direction}, in ${message.session}. ${message.error ?? ""}`),
     make("dl", {}, ...message.fields.flatMap(([name, value]) => [make("dt", {}, name), make("dd", {}, value)])),
   ), {once: true});
+  details.addEventListener("toggle", () => details.open && details.scrollIntoView({block: "nearest"}));
   return make("li", {className: `${message.direction}${message.faulty ? " fail" : ""}`}, details);
 }
 
 function drawMessages() {
   const box = $("messages"), faulty = new Set(state.faults.filter(f => f.severity === "error").flatMap(f => f.frames));
-  const follows = box.scrollHeight - box.scrollTop - box.clientHeight < NEAR_END_PX && !box.querySelector("[open]");
   const messages = state.messages.map(each => ({...each, faulty: faulty.has(each.frame)}));
   list(box, messages, each => each.key, drawMessage);
   const all = state.messages_in_all;
-  write($("count"), !all ? "none yet" : `${all > messages.length ? "the latest of " : ""}${all.toLocaleString("en")} · → from your client`);
-  if (follows) box.scrollTop = box.scrollHeight;
+  write($("count"), !all ? "none yet" : `${all.toLocaleString("en")}${all > messages.length ? ", the latest shown" : ""} (→ is from your client)`);
+  showNewest();
+}
+
+function showNewest() {
+  const box = $("messages");
+  if (follows && !box.querySelector("[open]")) box.scrollTop = box.scrollHeight;
 }
 
 function drawSetting() {
@@ -232,6 +240,10 @@ document.querySelector(".skip").onclick = event => {
   event.preventDefault();
   $("test").focus();
 };
+$("messages").onscroll = ({target}) => {
+  follows = target.scrollHeight - target.scrollTop - target.clientHeight < NEAR_END_PX;
+};
+new ResizeObserver(showNewest).observe($("messages"));
 arrowKeys($("checklist"), "button");
 arrowKeys($("messages"), "summary");
 history.replaceState(null, "", `./${location.hash}`);  // The token, if any, is in a cookie by now.

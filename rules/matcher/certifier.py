@@ -20,6 +20,7 @@ from .definition import Test
 from .faults import Faults
 from .journal import Entry, Journal
 from .marks import Marks, marks_of
+from .plan import REQUESTS
 from .presentation import Judged, present
 from .provoked import REFUSALS_WEIGHED, Excuse, Excuses, excuses
 from .search import Pool
@@ -95,9 +96,7 @@ class Certifier(Observer):
             return required
 
         def seen() -> list[str]:
-            requests = Pool(
-                journal.of_kinds(("new-order", "mass-quote", "cross", "quote-request", "security-definition")), journal
-            )
+            requests = Pool(journal.of_kinds(REQUESTS), journal)
             return [format for format in FORMATS if requests.having("format", format)] or [FORMATS[0]]
 
         formats: list[str] = journal.once("formats", seen)

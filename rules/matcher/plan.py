@@ -24,7 +24,7 @@ MAX_PLANS = 64
 ANY_PARTY = "any"
 """A party that may or may not be one of the others."""
 
-_REQUESTS = [
+REQUESTS = [
     kind for kind, ids in CLIENT_KINDS.items() if ids[0] >= FIRST_BUSINESS_TEMPLATE and kind not in PARTY_REQUESTS
 ]
 _REPORTS = [kind for kind, ids in EXCHANGE_KINDS.items() if ids[0] >= FIRST_BUSINESS_TEMPLATE]
@@ -229,7 +229,7 @@ class Planner:
                 check_name(step, key, fact, kinds)
                 references = [each for name in step.listed(key) for each in resolve(step, key, f"{name}.{theirs}")]
                 conditions += compared(fact, operator, references)
-        if verb == "send" and all(kind in _REQUESTS for kind in kinds):
+        if verb == "send" and all(kind in REQUESTS for kind in kinds):
             implied = [] if "resend" in where else [_FRESH]
             conditions[:0] = implied + ([Condition("format", "is", (self.format,))] if self.format else [])
         elif verb == "receive" and set(kinds) <= set(_REPORTS) and not {"copy", "resend"} & where.keys():

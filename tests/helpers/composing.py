@@ -9,14 +9,19 @@ from tempfile import TemporaryDirectory
 from typing import NamedTuple
 from unittest.mock import patch
 
-from ilinkcert.api import certify
+from ilinkcert.api.files import load_profile
+from ilinkcert.api.run import Reading, Request
+from ilinkcert.rules.checker import Checker
+from ilinkcert.rules.matcher.certifier import Certifier
 from ilinkcert.rules.matcher.definition import suite_tests
+from ilinkcert.rules.matcher.suite import load_suite
+from ilinkcert.rules.registry import FAMILIES
 from samples.scenarios import BOTH, Scenario, collect
 from samples.script import Script
 from samples.session import BACKUP, KEYS, PRIMARY
 from samples.trader import Trader
 
-from .support import SAMPLES, errors
+from .sweep import sample_instruments, shapes_kept
 
 SUITES = ("cgw", "brokertec", "mass-quote")
 MADE_OF_OTHERS = {
@@ -29,7 +34,7 @@ MADE_OF_OTHERS = {
     "midweek-rebind",
 }
 """On the wire these are pieces of other tests in a row: see docs/verdicts.md."""
-ONE_ORDER_SHORT = {
+MENDED_BY_NEIGHBOURS = {
     "gap_fill_after_three_orders",
     "hole_in_replay_of_four_orders",
     "interleaved_replay_after_two_orders",
@@ -37,10 +42,18 @@ ONE_ORDER_SHORT = {
     "logoff_after_one_order",
     "two_orders_for_three",
     "first_two_orders_differ",
+    "group_status_of_one_instrument",
+    "status_of_everything_on_one_instrument",
     "one_firm_defined_twice",
     "one_firm_registered_twice",
+    "gtc_twice",
+    "bids_only",
+    "bids_only_by_side",
+    "both_quotes_in_one_group",
+    "group_without_quotes",
+    "last_quotes_for_ten",
 }
-"""Behind an earlier test's order on the same connection, these wrong runs have the very bytes of a right one."""
+"""With another test's order or quote on the same connection, these wrong runs are right ones."""
 _NEIGHBOURS = 6
 STAY, NEW_UUID, SAME_UUID = "stays on", "logs on afresh", "resumes its UUID"
 
@@ -167,17 +180,18 @@ class Run(NamedTuple):
 
     def judged(self, only=None):
         """The names of the tests that pass, and of the rules and tests for which the client is blamed."""
-        no_nearest_misses = patch("ilinkcert.rules.matcher.certifier._SAMPLE", 0)
         tests = [test for test in suite_tests(self.suite) if only is None or test.id.partition("/")[2] in only]
-        these_tests = patch("ilinkcert.api.certifying.suite_tests", lambda _: tests)
-        with TemporaryDirectory() as folder, no_nearest_misses, these_tests:
-            capture = self.script().write(Path(folder, "run.pcap"))
-            result = certify(capture, suite=self.suite, instruments=SAMPLES / "instruments.csv")
+        profile, faults = load_profile(None, self.suite), []
+        certifier = Certifier(load_suite(self.suite), tests, profile, (), sample_instruments(), faults.append)
+        no_nearest_misses = patch("ilinkcert.rules.matcher.certifier._SAMPLE", 0)
+        with TemporaryDirectory() as folder, no_nearest_misses, shapes_kept():
+            request = Request([self.script().write(Path(folder, "run.pcap"))], None, None, None, None, profile)
+            Reading(request.with_pairing(), certifier, judge=Checker(FAMILIES, profile, certifier.after)).finish()
+            results = certifier.finish(blind=False)
         passed, failed = (
-            {test.id.partition("/")[2] for test in result.tests if test.verdict == verdict}
-            for verdict in ("pass", "fail")
+            {test.id.partition("/")[2] for test in results if test.verdict == verdict} for verdict in ("pass", "fail")
         )
-        return passed, failed | set(errors(result))
+        return passed, failed | {fault.rule.id for fault in faults if fault.severity == "error"}
 
 
 def names(scenario, suite):
@@ -259,8 +273,7 @@ def surrounded(seed=0):
             random.shuffle(right)
             for start in range(0, len(right), len(right) if is_long(wrong) else _NEIGHBOURS):
                 around = [Part(each, _joint(random)) for each in right[start : start + _NEIGHBOURS]]
-                joint = NEW_UUID if wrong.play.__name__ in ONE_ORDER_SHORT else _joint(random)
-                yield Run(suite, format, (*around, Part(wrong, joint, wrong=True), *around))
+                yield Run(suite, format, (*around, Part(wrong, _joint(random), wrong=True), *around))
 
 
 def faults_of_wrong_run(run):
@@ -268,6 +281,9 @@ def faults_of_wrong_run(run):
     (wrong,) = (part for part in run.parts if part.wrong)
     spoilt = names(wrong.scenario, run.suite)
     parts = [part for part in run.parts if part.wrong or not spoilt & passed_alone(part.scenario, *run[:2])]
+    if wrong.scenario.play.__name__ in MENDED_BY_NEIGHBOURS:
+        at = parts.index(wrong)
+        parts[at : at + 2] = [part._replace(joint=NEW_UUID) for part in parts[at : at + 2]]
     passed = run._replace(parts=parts).judged(spoilt)[0]
     if passed:
         passed -= passed_alone(wrong.scenario, *run[:2])

@@ -65,8 +65,12 @@ def _shared_shape(template, *header):
     return _SHAPES.get(key) or _SHAPES.setdefault(key, Shape(template, *header))
 
 
+def shapes_kept():
+    return patch("ilinkcert.analyzer.stream.framing.Shape", _shared_shape)
+
+
 @cache
-def _instruments():
+def sample_instruments():
     return load_instruments(SAMPLES / "instruments.csv")
 
 
@@ -111,7 +115,9 @@ class Screen:
             self.found.add((how, fault.rule.id))
 
     def _certifier(self, how, tests, named):
-        return Certifier(self.suite, tests, self.profile, named, _instruments(), lambda fault: self._found(how, fault))
+        return Certifier(
+            self.suite, tests, self.profile, named, sample_instruments(), lambda fault: self._found(how, fault)
+        )
 
     def blame(self, lost):
         self.path.unlink(missing_ok=True)  # Some file systems flush a file that is overwritten.
@@ -130,7 +136,7 @@ class Screen:
 
 @contextmanager
 def screened(source):
-    with saved(source, ()) as (folder, options), patch("ilinkcert.analyzer.stream.framing.Shape", _shared_shape):
+    with saved(source, ()) as (folder, options), shapes_kept():
         yield Screen(source, folder, options["profile"])
 
 

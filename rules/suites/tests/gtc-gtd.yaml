@@ -8,13 +8,13 @@ steps:
     where: {TimeInForce: GoodTillCancel, OrderQty: {above: 1}}
     when: [{order_qualifiers: gtc}, {order_qualifiers: {not: gtd}}]
   - {use: acked, when: [{order_qualifiers: gtc}, {order_qualifiers: {not: gtd}}]}
-  - {use: filled, connection: any, when: [{order_qualifiers: gtc}, {order_qualifiers: {not: gtd}}]}
+  - {use: filled, connection: any, where: {UUID: {not: 0}}, when: [{order_qualifiers: gtc}, {order_qualifiers: {not: gtd}}]}
   - use: limit-order
     text: Send a limit GTD order for more than 1 of the same instrument.
     where: {TimeInForce: GoodTillDate, OrderQty: {above: 1}, SecurityID: $first.SecurityID}
     when: [{order_qualifiers: gtd}, {order_qualifiers: {not: gtc}}]
   - {use: acked, when: [{order_qualifiers: gtd}, {order_qualifiers: {not: gtc}}]}
-  - {use: filled, connection: any, when: [{order_qualifiers: gtd}, {order_qualifiers: {not: gtc}}]}
+  - {use: filled, connection: any, where: {UUID: {not: 0}}, when: [{order_qualifiers: gtd}, {order_qualifiers: {not: gtc}}]}
 departs:
   - The manual gives the GTD order TimeInForce 0; it is 6.
   - A system that the profile gives only one of the two qualifiers plays only that half.

@@ -22,7 +22,10 @@ steps:
     any_order:
       - {receive: spread-addendum, about: order, where: {ExecType: TradeCancel}}
       - {receive: leg-addendum, about: order, where: {ExecType: TradeCancel}, count: 2, distinct: SecurityID}
-  - {use: one-lot-spread, text: Send four limit orders for 1 of the spread., count: 4, when: {suite: cgw}}
+  - text: Send four limit orders for 1 of the spread.
+    id: order
+    when: {suite: cgw}
+    any_order: [{use: one-lot-spread}, {use: one-lot-spread}, {use: one-lot-spread}, {use: one-lot-spread}]
   - {use: one-lot-spread, text: "After the cancellation, send a limit order for 1 of the spread.", when: {suite: brokertec}}
   - text: Receive the fills of the spread and of its legs, for each order.
     when: {suite: brokertec}
@@ -31,22 +34,25 @@ steps:
       - {receive: leg-fill, about: order, count: 2, distinct: SecurityID}
   - text: Receive the fills of the spread and of its legs, for each order.
     when: {suite: cgw}
-    after: order#1
     any_order:
-      - {receive: spread-fill, id: fill, about: order, count: 4, distinct: order}
-      - {receive: leg-fill, for_each: fill, after: order#1, about: each, count: 2, distinct: SecurityID}
-  - {use: leg-corrected, text: Receive a correction of one leg of the first fill., about: fill#1, when: {suite: cgw}}
+      - in_order:
+          - {receive: spread-fill, about: order#1, after: order#1}
+          - {receive: spread-fill, about: order#2, after: [order#2, previous]}
+          - {receive: spread-fill, about: order#3, after: [order#3, previous]}
+          - {receive: spread-fill, about: order#4, after: [order#4, previous]}
+      - {receive: leg-fill, for_each: order, about: each, count: 2, distinct: SecurityID}
+  - {use: leg-corrected, text: Receive a correction of one leg of the first fill., about: order#1, when: {suite: cgw}}
   - text: Receive a correction of the spread and one leg of the second fill.
     when: {suite: cgw}
-    any_order: [{use: spread-corrected, about: fill#2}, {use: leg-corrected, about: fill#2}]
+    any_order: [{use: spread-corrected, about: order#2}, {use: leg-corrected, about: order#2}]
   - text: Receive a correction of the spread and both legs of the third fill.
     when: {suite: cgw}
     any_order:
-      - {use: spread-corrected, about: fill#3}
-      - {use: leg-corrected, about: fill#3, count: 2, distinct: SecurityID}
+      - {use: spread-corrected, about: order#3}
+      - {use: leg-corrected, about: order#3, count: 2, distinct: SecurityID}
   - use: leg-corrected
     text: Receive a correction of both legs of the fourth fill.
-    about: fill#4
+    about: order#4
     count: 2
     distinct: SecurityID
     when: {suite: cgw}

@@ -451,3 +451,13 @@ def test_every_step_makes_sense_without_the_one_before():
     assert [
         (test.id, step["text"]) for test in every_test() for step in test.steps if leaning.search(step["text"])
     ] == []
+
+
+def test_a_test_with_no_order_in_it_is_judged_in_the_format_that_it_was_played_in(judge, tmp_path):
+    (folder := tmp_path / "own").mkdir()
+    write(folder / "cancel-all.yaml", "title: Cancel all\nsteps: [{text: Send a mass action., send: mass-action}]")
+    played = Script(ON_DEMAND)
+    client = played.session()
+    client.logon()
+    client.submit(529, MassActionScope=9, MarketSegmentID=99)
+    assert outcome(judge(played, tests_dir=folder), "own/cancel-all").formats == [ON_DEMAND]

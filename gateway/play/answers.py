@@ -11,7 +11,7 @@ from ..exchange import Exchange
 from ..session import endings, intake, logon, replay
 from ..state import Message, Refusal, Stage
 from ..wire import CATALOG
-from .attempt import Attempt, conditions_on
+from .attempt import Attempt, answering_kinds, conditions_on
 
 _REASON = "Refused as a step of the test"
 _MARKET_CLOSED, _OTHER = 1003, 23
@@ -68,8 +68,9 @@ def dictate(attempt: Attempt, atom: Atom, message: Message) -> None:
 
 
 def _refusal(attempt: Attempt, atom: Atom, request: Message) -> Refusal | None:
-    kind = atom.kinds[0]
-    if request.kind != "terminate" and all(each in _REFUSALS for each in atom.kinds):
+    kinds = answering_kinds(atom, request)
+    kind = kinds[0]
+    if request.kind != "terminate" and all(each in _REFUSALS for each in kinds):
         return Refusal(kind, _REFUSALS[kind], _REASON)
     if len(atom.kinds) == 1 and kind in _VERDICTS:
         name, accepting, code = _VERDICTS[kind]

@@ -116,6 +116,10 @@ class Attempt:
         """The first of the usual values, or else of the hints, that the step allows; or else the very first."""
         return next((each for each in (*usual, *self.hints(atom, name)) if self.allows(atom, name, each)), usual[0])
 
+    def choose_count(self, atom: Atom, name: str, most: int, *usual: int) -> int:
+        chosen = self.choose(atom, name, *usual)
+        return min(max(int(chosen), 1), most) if isinstance(chosen, int | Decimal) else usual[0]
+
     def orders_of(self, indexes: Iterable[int]) -> list[Order]:
         messages = (self.bound[index] for index in indexes if index in self.bound)
         return list(dict.fromkeys(order for each in messages for order in each.opened or [each.order] if order))
@@ -124,25 +128,31 @@ class Attempt:
         """The step to come that is the exchange's answer to a request."""
         if (asked := self.index_of(request)) is None:
             return None
-        kinds = _ANSWERS.get(request.kind, set()) | ({"business-reject"} if "SeqNum" in request.fields else set())
         is_latest = True
         for index in range(asked + 1, len(self.atoms)):
             atom = self.atoms[index]
             if atom.from_client:
                 is_latest &= request.kind not in atom.kinds
-            elif index not in self.bound and asked in atom.after and _is_answer(atom, request, kinds):
+            elif index not in self.bound and asked in atom.after and _is_answer(atom, request):
                 tied = tied_to(atom, "request") or (tied_to(atom, "order") if request.kind == "new-order" else [])
                 if asked in tied if tied else is_latest:
                     return index
         return None
 
 
-def _is_answer(atom: Atom, request: Message, kinds: set[str]) -> bool:
+def answering_kinds(atom: Atom, request: Message) -> list[str]:
+    """Those of a step's kinds that can answer the request."""
+    kinds = _ANSWERS.get(request.kind, set()) | ({"business-reject"} if "SeqNum" in request.fields else set())
+    return [kind for kind in atom.kinds if kind in kinds]
+
+
+def _is_answer(atom: Atom, request: Message) -> bool:
     if is_replayed(atom) or demands(atom, "interleaved") or demands(atom, "request", None):
         return False
-    if atom.kinds == ("terminate",) and request.kind != "terminate":
+    kinds = answering_kinds(atom, request)
+    if kinds == ["terminate"] and request.kind != "terminate":
         return demands(atom, "refuses_logon") or atom.provoked
-    return not kinds.isdisjoint(atom.kinds)
+    return bool(kinds)
 
 
 _NOTHING = Message("", {}, None, None)

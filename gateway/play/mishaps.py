@@ -15,7 +15,7 @@ _SILENT_INTERVALS = 4
 def _gap_sizes(cue: Cue) -> tuple[int, int]:
     """The least that the step allows, and a size that the seed chooses."""
     attempt, exchange = cue.attempt, cue.exchange
-    least = min(int(attempt.choose(cue.atom, "size", _SMALLEST_GAP)), exchange.settings.max_history // 2)
+    least = attempt.choose_count(cue.atom, "size", exchange.settings.max_history // 2, _SMALLEST_GAP)
     chosen = least + exchange.random.randint(0, 8 if least <= _SMALLEST_GAP else 40)
     return least, chosen if attempt.allows(cue.atom, "size", chosen + 1) else least
 

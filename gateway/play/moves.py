@@ -89,8 +89,8 @@ def _fill_size(cue: Cue, order: Order) -> int:
 
 def _fill(cue: Cue) -> bool:
     for order in cue.working()[:1]:
-        events = cue.attempt.choose(cue.atom, "NoOrderEvents.count", 1, cue.exchange.random.randint(2, 5))
-        events = min(max(int(events), 1), _MAX_EVENTS)
+        several = cue.exchange.random.randint(2, 5)
+        events = cue.attempt.choose_count(cue.atom, "NoOrderEvents.count", _MAX_EVENTS, 1, several)
         trades.fill(
             cue.exchange, order, _fill_size(cue, order), _price(cue, order.price), _is_spread(cue, order), events
         )
@@ -100,8 +100,8 @@ def _fill(cue: Cue) -> bool:
 
 def _addendum(cue: Cue) -> bool:
     atoms, is_leg = cue.attempt.atoms, cue.atom.kinds[0] == "leg-addendum"
-    exec_type = cue.attempt.choose(cue.atom, "ExecType", CORRECTION, BUST)
-    exec_type = exec_type if cue.attempt.allows(cue.atom, "OrdStatus", exec_type) else BUST
+    corrects = all(cue.attempt.allows(cue.atom, name, CORRECTION) for name in ("ExecType", "OrdStatus"))
+    exec_type = CORRECTION if corrects else BUST
     legs = sum(atom.step == cue.atom.step and atom.kinds == ("leg-addendum",) for atom in atoms)
     for order in cue.orders():
         for trade in reversed(order.trades or ()):
@@ -143,7 +143,8 @@ def _pending(cue: Cue) -> bool:
 
 def _cancel_quotes(cue: Cue) -> bool:
     cause = cue.attempt.choose(cue.atom, "UnsolicitedCancelType", *cue.exchange.random.sample("CD", 2), *"FEHAB")
-    return cause is not None and quotes.cancel_unasked(cue.exchange, cue.session, str(cause)[:1])
+    is_cause = isinstance(cause, str) and fits(563, "UnsolicitedCancelType", cause)
+    return is_cause and quotes.cancel_unasked(cue.exchange, cue.session, cause)
 
 
 def _sequence(cue: Cue) -> bool:

@@ -16,6 +16,7 @@ CORRECTION, BUST = "G", "H"
 TICK = Decimal("0.25")
 MAX_TRADES = 100
 """Those of one order that can still be corrected or acknowledged."""
+_MOST = NULL_32 - 1
 _PARTLY_FILLED = "1"
 _ADDENDUM_EVENTS = {BUST: 100, CORRECTION: 101}
 
@@ -43,7 +44,7 @@ def _legs(exchange: Exchange, order: Order, spread: Fields, event_type: int) -> 
     """The first leg takes the price that makes the legs add up to the spread's."""
     legs = exchange.listing.legs(order.fields["SecurityID"])
     weights = [leg.ratio if leg.side == BUY else -leg.ratio for leg in legs]
-    quantities = [min(spread["LastQty"] * leg.ratio, NULL_32 - 1) for leg in legs]
+    quantities = [min(spread["LastQty"] * leg.ratio, _MOST) for leg in legs]
     first = round((spread["LastPx"] - MARKET_PRICE * sum(weights[1:])) / weights[0], 9)
     return [
         _execution(exchange, MARKET_PRICE if index else _in_range(first), quantities[index], event_type)
@@ -67,7 +68,7 @@ def _listed(legs: list[Fields]) -> list[Fields]:
 
 def fill(exchange: Exchange, order: Order, quantity: int, price: Decimal, spread: bool, events: int = 1) -> None:
     """A spread's fill is followed by those of its legs."""
-    order.filled += quantity
+    order.filled = min(order.filled + quantity, _MOST)
     order.leaves -= quantity
     order.status = _PARTLY_FILLED
     if not order.leaves:
@@ -80,7 +81,8 @@ def fill(exchange: Exchange, order: Order, quantity: int, price: Decimal, spread
     order.trades = order.trades or deque(maxlen=MAX_TRADES)
     order.trades.append(Trade(report(exchange, order, 526 if spread else 525, **values), legs))
     for leg in legs:
-        report(exchange, order, 527, **leg, OrdStatus=int(order.status))
+        filled = min(order.filled * leg["LastQty"] // quantity, _MOST)
+        report(exchange, order, 527, **leg, OrdStatus=int(order.status), CumQty=filled)
 
 
 def moved(price: Decimal) -> Decimal:

@@ -9,7 +9,7 @@ from ..settings import Role
 from ..state import Link, Message, Refusal, Session, Stage, Stream
 from ..wire import NULL_16, NULL_32, NULL_64, Fields
 from .endings import terminate
-from .numbers import not_applied
+from .numbers import MAX_NUMBER, not_applied
 
 MAX_UUIDS = 100
 """Earlier UUIDs that a session can still ask about."""
@@ -139,8 +139,8 @@ def _establish(exchange: Exchange, request: Message, link: Link) -> None:
         raise _termination(13, "UUID is not the negotiated one")
     if session.standby if standby else session.link:
         raise _termination(6, "The session is established on another connection")
-    if not standby and number < stream.expected:
-        raise _termination(10, f"NextSeqNo is below {stream.expected}")
+    if not standby and not stream.expected <= number <= MAX_NUMBER:
+        raise _termination(10, f"NextSeqNo is below {stream.expected}, or too large")
     if not standby and number != 1 and not any(each.established for each in (stream, *session.earlier.values())):
         raise _termination(10, "NextSeqNo is not 1 at the start of the week")
     link.session, link.uuid, link.interval = session, stream.uuid, request["KeepAliveInterval"] * MILLISECOND

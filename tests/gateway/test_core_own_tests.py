@@ -182,3 +182,22 @@ def test_stopping_a_test_answers_the_requests_that_it_held(tmp_path):
 def test_given_is_checked_on_loading(steps, words, tmp_path):
     with pytest.raises(InputError, match=words):
         load(tmp_path, steps)
+
+
+def test_the_legs_of_a_spreads_fill_add_up_to_it(tmp_path):
+    bench, test = Bench(), load(tmp_path, "{use: order}, {text: Trade., receive: spread-fill, about: order}")
+    bench.gateway.start(test, {}, "pre-registered", bench.now())
+    client = Trader(bench, Random(1))
+    client.logon()
+    legs = [
+        {"LegSecurityID": 3001, "LegSide": 1, "LegRatioQty": 1},
+        {"LegSecurityID": 3002, "LegSide": 2, "LegRatioQty": 2},
+    ]
+    client.submit(c.DEFINITION_REQUEST, SecurityReqID=1, SecuritySubType="COMBO", NoLegs=legs)
+    order = client.order(SecurityID=client.expect(c.DEFINITION)["SecurityID"], OrderQty=3, Price=5, Side=2)
+
+    spread, first, second = (client.report(each, order) for each in (c.SPREAD_FILL, c.LEG_FILL, c.LEG_FILL))
+    names = "SecurityID", "Side", "LastQty", "CumQty"
+    assert [[leg[name] for name in names] for leg in (first, second)] == [[3001, 2, 3, 3], [3002, 1, 6, 6]]
+    assert first["LastPx"] - 2 * second["LastPx"] == spread["LastPx"] == 5
+    assert [leg["LegTradeID"] for leg in spread["NoLegs"]] == [first["SideTradeID"], second["SideTradeID"]]

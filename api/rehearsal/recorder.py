@@ -2,6 +2,7 @@
 
 import ipaddress
 import os
+import struct
 import time
 import zlib
 from collections import deque
@@ -12,13 +13,15 @@ from typing import BinaryIO
 from ...analyzer.capture.packet import ACKED, FIN, RST, SYN, WRAP, CaptureFile, reverse
 from ...reports.pcap_file import file_header, packet_record, tcp_frame
 from ...sbe.inputs import InputError
+from ...sbe.layout import ENCODING_TYPE, HEADER_SIZE
 from ..outputs import holds_data
 from .addresses import Address
 from .marks import Event, is_recording, mark_frame
 
 CLIENT, EXCHANGE = 0, 1
+_FRAMING = struct.Struct("<HH")
 _PUSH = 0x08
-_SEGMENT_SIZE = 65_000
+SEGMENT_SIZE = 65_000
 _SNAP_LENGTH = 262_144
 _OWNER_ONLY = 0o600
 
@@ -99,6 +102,18 @@ def _packed(address: Address) -> bytes:
     return ipaddress.ip_address(address.host.partition("%")[0]).packed
 
 
+def _end_of_whole_frames(data: bytes, at: int, limit: int) -> int | None:
+    """None if the bytes are not frames."""
+    while at + _FRAMING.size <= limit:
+        length, encoding = _FRAMING.unpack_from(data, at)
+        if encoding != ENCODING_TYPE or length < HEADER_SIZE:
+            return None
+        if at + length > limit:
+            break
+        at += length
+    return at
+
+
 class Conversation:
     """One connection. The exchange acknowledges what it has read, and the client what had been sent when it wrote."""
 
@@ -106,7 +121,7 @@ class Conversation:
         flow = _packed(client) + _packed(exchange) + client.port.to_bytes(2) + exchange.port.to_bytes(2)
         self._recorder, self._flows = recorder, (flow, reverse(flow))
         self._next = [zlib.crc32(each + recorder.now().to_bytes(8)) for each in self._flows]
-        self._ended = [False, False]
+        self._held, self._ended = [b"", b""], [False, False]
         self._crossed: deque[tuple[int, int]] = deque()
         """Up to which number the client's bytes were waiting to be read, and the exchange's own number then."""
         self.size = 0
@@ -122,29 +137,44 @@ class Conversation:
             ack = self._crossed[0][1] if self._crossed else ack
         self._recorder.write(tcp_frame(self._flows[side], seq, ack & WRAP if flags & ACKED else 0, flags, payload))
         self._next[side] += len(payload) + bool(flags & (SYN | FIN))
-        self.size += len(payload)
 
-    def _data(self, side: int, data: bytes) -> None:
-        for at in range(0, len(data), _SEGMENT_SIZE):
-            self._packet(side, _PUSH | ACKED, data[at : at + _SEGMENT_SIZE])
+    def _data(self, side: int, data: bytes, goes_on: bool = False) -> None:
+        """Cuts at the ends of frames where it can. If more follows at once, the last part of a frame waits for it."""
+        data, self._held[side], start = self._held[side] + data, b"", 0
+        while start < len(data):
+            end = min(start + SEGMENT_SIZE, len(data))
+            if goes_on or end < len(data):
+                whole = _end_of_whole_frames(data, start, end)
+                if goes_on and whole == start and end == len(data):
+                    self._held[side] = data[start:]
+                    return
+                end = whole if whole and whole > start else end
+            self._packet(side, _PUSH | ACKED, data[start:end])
+            start = end
 
     def received(self, data: bytes) -> None:
+        """A read that fills the buffer was cut by the gateway, and the client must not be said to split messages."""
         self._recorder.client_speaks()
+        is_full, self.size = len(data) == SEGMENT_SIZE, self.size + len(data)
         for end, _ in list(self._crossed):
-            size = max(end - self._next[CLIENT], 0)
-            self._data(CLIENT, data[:size])
-            data = data[size:]
-        self._data(CLIENT, data)
+            if 0 < (size := end - self._next[CLIENT] - len(self._held[CLIENT])) < len(data):
+                self._data(CLIENT, data[:size])
+                data = data[size:]
+        self._data(CLIENT, data, goes_on=is_full)
 
     def sent(self, data: bytes, unread: int) -> None:
-        """`unread` bytes of the client's are already waiting, so they are no answer to this."""
-        end = self._next[CLIENT] + unread
+        """`unread` bytes of the client's are already waiting, so they are no answer to this.
+
+        A frame that is cut into several writes is recorded whole, since Wireshark's dissector cannot join one.
+        """
+        end, self.size = self._next[CLIENT] + len(self._held[CLIENT]) + unread, self.size + len(data)
         if unread and not (self._crossed and self._crossed[-1][0] >= end):
             self._crossed.append((end, self._next[EXCHANGE]))
-        self._data(EXCHANGE, data)
+        self._data(EXCHANGE, data, goes_on=True)
 
     def closed(self, side: int, reset: bool = False) -> None:
         if not all(self._ended) and (reset or not self._ended[side]):
+            self._data(side, b"")
             self._packet(side, (RST if reset else FIN) | ACKED)
             self._ended[side] = True
             if reset:

@@ -15,12 +15,11 @@ from ...gateway.core import Gateway, Role, Send
 from ...protocol.timing import SECOND
 from .addresses import BACKLOG, Address, address_of
 from .marks import Event
-from .recorder import CLIENT, EXCHANGE, Conversation, Recorder
+from .recorder import CLIENT, EXCHANGE, SEGMENT_SIZE, Conversation, Recorder
 
 MAX_UNSENT_IN_ALL = 64 << 20
 MAX_TRAFFIC = 256 << 20
 """Of one connection, both ways, so that none fills the disk."""
-_READ_SIZE = 65_000
 _KERNEL_BUFFER = 128 << 10
 """Left to itself, the kernel would keep megabytes for each connection, unseen by the limits."""
 _LINGER_SECONDS = 2
@@ -80,7 +79,7 @@ class _Connection(asyncio.BufferedProtocol):
         if self._linger:
             self._linger.cancel()
         with suppress(OSError):  # A write can fail before the client's last words have been read.
-            while exc and self.is_recorded and (data := os.read(self._socket.fileno(), _READ_SIZE)):
+            while exc and self.is_recorded and (data := os.read(self._socket.fileno(), SEGMENT_SIZE)):
                 self._received(data)
         self._gone(reset=True)
 
@@ -131,7 +130,7 @@ class Exchange:
     ) -> None:
         self.gateway, self.recorder, self._listeners, self._tell = gateway, recorder, listeners, tell
         self.addresses = {role: address_of(listener) for role, listener in listeners.items()}
-        self.buffer = bytearray(_READ_SIZE)
+        self.buffer = bytearray(SEGMENT_SIZE)
         self.connections: dict[_Connection, None] = {}
         """Oldest first."""
         self.is_open = False

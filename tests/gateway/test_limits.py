@@ -116,7 +116,7 @@ def test_a_flood_costs_its_own_connection(beside, monkeypatch, limit, words):
     assert words in said
 
 
-def test_bytes_that_cross_an_answer_are_not_recorded_as_having_seen_it(beside, tmp_path, monkeypatch):
+def test_the_shell_notices_bytes_that_cross_an_answer(beside, tmp_path, monkeypatch):
     client, receive = Client(Sockets()), Gateway.receive
 
     def slow_to_answer(gateway, *arguments):

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 from ilinkcert.analyzer.notes import NOTE_KINDS
-from ilinkcert.reports.reference import pages
+from ilinkcert.reports.reference.pages import pages
 from ilinkcert.reports.version import VERSION
 from ilinkcert.rules.matcher.suite import SUITE_NAMES, all_test_ids, load_suite
 from ilinkcert.rules.registry import RULES

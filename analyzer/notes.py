@@ -202,7 +202,9 @@ class Note:
 class Notes:
     """Counts the repeats of each note, and keeps the first few places."""
 
-    def __init__(self) -> None:
+    def __init__(self, beside: "Notes | None" = None) -> None:
+        """`beside` has the notes on the packets, where they are kept apart."""
+        self._beside = beside
         self._by_kind: dict[str, dict[tuple[str, str], Note]] = {}
 
     def add(self, kind: str, subject: str, detail: str, place: Place | None = None) -> None:
@@ -232,7 +234,7 @@ class Notes:
 
     @property
     def has_unread_packets(self) -> bool:
-        return any(kind in self for kind in _UNREAD_PACKETS)
+        return any(kind in (self._beside or self) for kind in _UNREAD_PACKETS)
 
     def __contains__(self, kind: str) -> bool:
         return kind in self._by_kind

@@ -18,8 +18,9 @@ from .capture.sources import Sources, one_by_one
 from .notes import Notes
 from .state.dependencies import Dependencies
 from .state.settings import Settings
+from .state.shares import Dealer, Share
 from .state.tracker import Observer, Tracker
-from .stream.framing import Framer
+from .stream.framing import Framer, Receiver
 from .stream.lookahead import Lookahead
 from .stream.tcp import Reassembler
 
@@ -50,16 +51,21 @@ class Analysis:
         catalog: Catalog,
         settings: Settings,
         dependencies: Dependencies | None = None,
+        share: Share | None = None,
     ) -> None:
         self.sources = sources
-        self.notes = notes = sources.notes
+        notes = sources.notes
+        self._is_first = share is None or share.is_first
+        self.notes = notes if self._is_first else Notes(beside=notes)
+        """What this pass has to report."""
         self.segmenter = Segmenter(notes)
         is_live, records = any(file.opened and not file.size for file in sources.files), sources.records()
         in_bursts = partial(self.segmenter.segments, goes_on=True)
         self.live = LiveSegments(one_by_one(records), in_bursts) if is_live else None
         ahead = Lookahead(self.live or self.segmenter.segments(records))
-        self.tracker = Tracker(observer, notes, settings, dependencies)
-        self.framer = Framer(catalog, ahead, self.tracker, notes)
+        self.tracker = Tracker(observer, self.notes, settings, dependencies)
+        receiver: Receiver = Dealer(share, self.tracker, dependencies or Dependencies()) if share else self.tracker
+        self.framer = Framer(catalog, ahead, receiver)
         self._reassembler = Reassembler(ahead, self.framer, notes)
 
     def run(self) -> Iterator[None]:
@@ -78,6 +84,8 @@ class Analysis:
     @property
     def contents(self) -> dict[str, int]:
         """What the captures hold apart from iLink 3. A name may have a detail after a colon."""
+        if not self._is_first:
+            return {}
         packets = self.segmenter.layers.unread.contents(self.sources.files)
         return {f"connections of {name}": count for name, count in self.framer.others.items()} | packets
 

@@ -31,7 +31,7 @@ def audit(
     progress: Progress | None = None,
     on_finding: Callable[[Finding], None] | None = None,
 ) -> Result:
-    """`jobs` and `scheduler` spread independent files over processes or a Dask cluster, with the same result.
+    """`jobs` and `scheduler` spread files and sessions over processes or a Dask cluster, with the same result.
 
     `on_finding` gets each finding as it first shows, while a single process reads.
     """
@@ -45,9 +45,10 @@ def audit(
             request.conclude([part.read for part in parts]),
             [each for part in parts for each in part.findings],
         )
-        if secrets:
-            found += check_signatures(secrets, [logon for part in parts for logon in part.logons], read.notes)
-        history.absorb([part.history for part in parts], [finding for _, finding in found])
+        logons = sorted((logon for part in parts for logon in part.logons), key=lambda logon: logon[1].time_ns)
+        forged = check_signatures(secrets, logons, read.notes) if secrets else []
+        history.absorb([part.history for part in parts], [finding for _, finding in forged])
+        found += forged
     else:
         faults, notes, key_ids = Findings(), Notes(), KeyIds(secrets.ids if secrets else ())
         on_fault = announcing(faults.add, on_finding, firm, key_ids) if on_finding else faults.add

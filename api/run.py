@@ -13,6 +13,7 @@ from ..analyzer.selection import Selection, When
 from ..analyzer.state.dependencies import Dependencies
 from ..analyzer.state.model import Link, Message, Moment
 from ..analyzer.state.settings import Settings
+from ..analyzer.state.shares import Share
 from ..analyzer.state.tracker import Observer
 from ..analyzer.stream.connection import Connection
 from ..analyzer.summary import SessionSummary
@@ -38,6 +39,8 @@ class ReadTask:
     schemas: list[Schema]
     settings: Settings
     profile: Profile
+    share: Share | None = None
+    """Of the sessions, if other passes over these files follow the rest."""
 
 
 @dataclass
@@ -208,7 +211,8 @@ class Reading:
         self._counts_for_itself = bool(others or selection)
         observer = _Observers(judge, others, selection, self.read)
         sources = Sources(task.files, self.read.notes)
-        self.analysis = Analysis(sources, observer, Catalog(task.schemas), task.settings, dependencies)
+        self.analysis = Analysis(sources, observer, Catalog(task.schemas), task.settings, dependencies, task.share)
+        self.read.notes = self.analysis.notes
 
     def steps(self, progress: Progress | None = None) -> Iterator[None]:
         read, analysis = self.read, self.analysis

@@ -59,7 +59,7 @@ def certify_command(**options: Any) -> None:
 @reads_captures
 @reports
 @click.option(
-    "--jobs", "-j", type=click.IntRange(1, 512), default=1, metavar="N", help="Processes for independent files."
+    "--jobs", "-j", type=click.IntRange(1, 512), default=1, metavar="N", help="Processes for files and sessions."
 )
 @click.option("--scheduler", metavar="ADDRESS", help="A Dask scheduler whose workers see the same files.")
 def audit_command(**options: Any) -> None:

@@ -1,4 +1,4 @@
-"""What a run's state has touched, so that runs over different files can be shown not to depend on each other."""
+"""What a run has touched, so that runs over different files or sessions can be shown not to depend on each other."""
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field
@@ -35,11 +35,15 @@ class History:
 class Dependencies:
     sought: set[Hashable] = field(default_factory=set)
     """Things that the run looked for in its state, whether or not it found them."""
+    sought_in_packets: set[Hashable] = field(default_factory=set)
+    """Those that a run over the same files has found as they are, whichever sessions it followed."""
     offered: set[Hashable] = field(default_factory=set)
     sessions: dict[Hashable, History] = field(default_factory=dict)
 
-    def is_independent_of(self, other: "Dependencies") -> bool:
-        """Whether each run would have come out the same with the other's packets merged in."""
+    def is_independent_of(self, other: "Dependencies", same_files: bool = False) -> bool:
+        """Whether each run would have come out the same with the other's packets or sessions merged in."""
+        if not same_files and (self.sought_in_packets & other.offered or other.sought_in_packets & self.offered):
+            return False
         shared = ((self.sessions[key], other.sessions[key]) for key in self.sessions.keys() & other.sessions.keys())
         return (
             self.sought.isdisjoint(other.offered)

@@ -56,10 +56,6 @@ class Directory:
             self._ports[key] = deque((link.connection, *earlier), _CONNECTIONS_REMEMBERED)
         self._hosts.setdefault(link.client.address, deque(maxlen=_CONNECTIONS_REMEMBERED)).append(link)
         self._used.add((route, link.session.week))
-        if self.dependencies:
-            self.dependencies.offered.update(
-                (key, link.session.week) for key in (*link.client_stream.ports, link.client.address)
-            )
         if not link.from_start:
             self._nameless[route] = link.session
 
@@ -103,10 +99,13 @@ class Directory:
         week = week_of(connection.opened_at)
         self.dependencies.offered.update(stream.flow for stream in connection.streams)
         if connection.initiator is None:
-            self.dependencies.sought.update(stream.flow for stream in connection.streams)
+            self.dependencies.sought_in_packets.update(stream.flow for stream in connection.streams)
         if connection.initiator is None or not is_explained(connection):
-            self.dependencies.sought.update((key, week) for stream in connection.streams for key in stream.ports)
-        if connection.link and (session := connection.link.session).leans_on_past and session.identity:
+            ports = (key for stream in connection.streams for key in stream.ports)
+            self.dependencies.sought_in_packets.update((key, week) for key in ports)
+        if link := connection.link:
+            self.dependencies.offered.update((key, week) for key in (*link.client_stream.ports, link.client.address))
+        if link and (session := link.session).leans_on_past and session.identity:
             self.dependencies.sessions[session.identity, session.market_segment].leans_on_past = True
 
     def _elsewhere(self, session: Session) -> list[Session]:

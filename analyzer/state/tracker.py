@@ -230,8 +230,10 @@ class Tracker:
             self._note("exchange-malformed", link, detail, moment.place)
         forget(link, from_client, self.serial)
 
-    def cut_short(self, link: Link, from_client: bool) -> None:
+    def cut_short(self, link: Link, from_client: bool, segment: Segment) -> None:
         """The connection's last message is not whole."""
+        detail = f"the {'client' if from_client else 'exchange'}'s last message is cut off"
+        self.notes.add("cut-off-message", link.label, detail, place_of(segment))
         forget(link, from_client, self.serial)
 
     def disconnect(self, link: Link, from_client: bool, segment: Segment, reset: bool) -> None:

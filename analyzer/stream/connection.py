@@ -35,6 +35,7 @@ class Stream:
         "recent",
         "seen",
         "start",
+        "wanted",
     )
     peer: "Stream"
 
@@ -57,6 +58,8 @@ class Stream:
         self.previous: tuple[int, int] | None = None
         """The numbers used by the connection that had these ports before."""
         self.framing: Any = None
+        self.wanted = True
+        """Whether anything is to be done with its bytes, beyond following their numbers."""
 
     @property
     def source(self) -> Endpoint:

@@ -9,9 +9,8 @@ from ...protocol.kinds import UNKNOWN
 from ...sbe.catalog import Catalog
 from ...sbe.decoder import Lazy
 from ...sbe.layout import ENCODING_TYPE, HEADER, HEADER_SIZE, SCHEMA_ID
-from ..capture.packet import FLAGS, FRAME, PAYLOAD, TIME, Segment, place_of
+from ..capture.packet import FLAGS, FRAME, PAYLOAD, TIME, Segment
 from ..message import Message, Shape
-from ..notes import Notes
 from .connection import RST, Connection, Stream
 from .lookahead import Lookahead
 from .misframing import FRAMING_SIZE, OPENING_SIZE, Misframed, misframed
@@ -37,7 +36,7 @@ class Receiver(Protocol):
 
     def junk(self, link: Any, from_client: bool, segment: Segment, detail: str) -> None: ...
 
-    def cut_short(self, link: Any, from_client: bool) -> None: ...
+    def cut_short(self, link: Any, from_client: bool, segment: Segment) -> None: ...
 
     def disconnect(self, link: Any, from_client: bool, segment: Segment, reset: bool) -> None: ...
 
@@ -73,11 +72,10 @@ def _side(stream: Stream) -> Side:
 
 
 class Framer:
-    def __init__(self, catalog: Catalog, ahead: Lookahead, receiver: Receiver, notes: Notes) -> None:
+    def __init__(self, catalog: Catalog, ahead: Lookahead, receiver: Receiver) -> None:
         self.catalog = catalog
         self.ahead = ahead
         self.receiver = receiver
-        self.notes = notes
         self.shapes: Lazy[bytes, Shape | None] = Lazy(self._shape)
         self.others: Counter[str] = Counter()
         """Connections that are not iLink 3, by what they look like."""
@@ -290,9 +288,7 @@ class Framer:
         for stream in connection.streams:
             side: Side = stream.framing
             if side.buffer and side.in_step and side.latest:
-                detail = f"the {'client' if side.from_client else 'exchange'}'s last message is cut off"
-                self.notes.add("cut-off-message", connection.link.label, detail, place_of(side.latest))
-                self.receiver.cut_short(connection.link, side.from_client)
+                self.receiver.cut_short(connection.link, side.from_client, side.latest)
         self.receiver.dropped(connection.link)
 
     def _count_other(self, connection: Connection) -> None:

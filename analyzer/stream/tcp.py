@@ -80,7 +80,8 @@ class Reassembler:
                     stream.next = (seq + len(payload)) & WRAP
                     stream.last = segment
                     stream.recent.append(segment)
-                    deliver(stream, payload, segment, time_ns)
+                    if stream.wanted:
+                        deliver(stream, payload, segment, time_ns)
             yield
 
     def _connections(self) -> list[Connection]:
@@ -198,7 +199,8 @@ class Reassembler:
                 stream.head = payload[old : old + HEAD_BYTES]
             stream.next = (stream.next + len(payload) - old) & WRAP
             stream.last = segment
-            self.sink.data(stream, payload[old:], segment, at)
+            if stream.wanted:
+                self.sink.data(stream, payload[old:], segment, at)
             stream.recent.append(segment)
         if (cut := len(payload) + segment[LACKING] - max(old, len(payload))) > 0:
             self._lose(stream, cut, segment, snapped=True)

@@ -169,6 +169,21 @@ def test_a_cluster_gives_the_same_report_when_a_worker_is_killed_at_work(cluster
     assert report == render_json(audit(tmp_path))
 
 
+def test_one_file_is_dealt_among_processes_and_among_a_clusters_workers(month, cluster, monkeypatch):
+    path, shares, run = month / "day-1-0.pcap", [], parallel.audit_apart
+
+    def watched(*arguments):
+        parts = run(*arguments)
+        shares.append([(*part.share.hands, len(part.read.summaries)) for part in parts])
+        return parts
+
+    monkeypatch.setattr(parallel, "audit_apart", watched)
+    cluster.wait_for_workers(2)
+    for options in ({"jobs": 2}, {"scheduler": cluster.scheduler.address}):
+        assert outcome_of(path, None, **options) == outcome_of(path, None)
+    assert shares == [[(0, 2), (1, 2)]] * 2
+
+
 def test_a_bad_scheduler_address_is_a_message(cli, month):
     result = cli("audit", month, "--scheduler", "nonsense://x")
     assert (result.exit_code, "cannot reach a Dask scheduler" in result.stderr) == (2, True)

@@ -10,6 +10,8 @@ from samples.client import (
     ESTABLISHED,
     FILL,
     PRIMARY,
+    RETRANSMISSION,
+    RETRANSMIT_REQUEST,
     SECOND,
     SEQUENCE,
     SERVICE,
@@ -38,12 +40,17 @@ class Trader(Client):
         self.interval = random.choice((5, 10, 30, 60))
         self.stray_heartbeats = random.choice((0, 0.4))
         """The chance of a Sequence before each request."""
+        self.pause = random.choice((0, 0.02))
+        """Seconds before each request. Without any, a burst is on its way before the first answer."""
+        self.open_ended = random.random() < 0.3
+        """Whether it asks for a gap with MsgCount 0."""
         self.side, self.price = random.choice((BUY, SELL)), TICK * random.randrange(400, 20_000)
         self.identity |= {
             "SenderID": random.choice(("TRADER1", "op_7", "A.B-C@DESK+9")),
             "Location": random.choice(("US,IL", "US", "GB", "CA,ON")),
         }
         self.standby = self.service = None
+        self.heard = []
         self.keeps_connection = False
         """Whether the next logoff leaves TCP open for another logon."""
 
@@ -82,12 +89,24 @@ class Trader(Client):
         self.standby.logoff()
         return super().logon(BACKUP) if new_uuid else 0
 
-    def stray(self):
+    def send(self, template, about=None, /, **fields):
+        if template == RETRANSMIT_REQUEST and self.open_ended:
+            fields["MsgCount"] = 0
+        return super().send(template, about, **fields)
+
+    def react(self, message):
+        self.heard.append(message)
+        if message["template"] == RETRANSMISSION and self.open_ended and message["LastUUID"] is None:
+            self.asked = [(self.uuid, message["FromSeqNo"] + at) for at in range(message["MsgCount"])]
+        super().react(message)
+
+    def dawdle(self):
+        self.wait(self.pause)
         if self.random.random() < self.stray_heartbeats:
             self.sequence()
 
     def submit(self, template, about=None, /, **fields):
-        self.stray()
+        self.dawdle()
         return super().submit(template, about, **fields)
 
     def order(self, **fields):
@@ -165,7 +184,7 @@ class Trader(Client):
         entries = [terms | {"ClOrdID": f"X{self.next_id()}", "Side": side} for side in sides]
         usual = {"CrossID": self.next_id(), "SecurityID": instrument, "Price": self.price, "NoSides": entries}
         usual |= {"CrossType": cross_type, "TransBkdTime": self.network.now()}
-        self.stray()
+        self.dawdle()
         for _ in entries if self.on_demand else ():
             self.define_party()
         self.send(TYPED_CROSS if self.new_templates else CROSS, usual)
@@ -185,13 +204,15 @@ class Quoter(Trader):
 class Standby(Client):
     """A connection to the backup. Once promoted it goes to `main`, unless that is to negotiate a new UUID."""
 
-    def __init__(self, main, hands_over):
+    def __init__(self, main):
         super().__init__(main.network, gateway=BACKUP)
-        self.main, self.hands_over, self.next_seq = main, hands_over, 0
+        self.main, self.hands_over, self.next_seq = main, True, 0
 
     def stand_by(self):
         main = self.main
         self.uuid, self.version, self.interval, self.identity = main.uuid, main.version, main.interval, main.identity
+        self.disconnect()
+        self.forget(TERMINATE, DISCONNECTED)
         self.connect()
         if (answer := self.establish())["template"] != ESTABLISHED:
             raise ConnectionError(f"the backup refuses a standby: {answer}")

@@ -68,8 +68,8 @@ def midweek_new_uuid(client):
 
 
 def failover(client, new_uuid):
-    if client.tosses():
-        client.standby = Standby(client, hands_over=not new_uuid)
+    if client.standby:
+        client.standby.hands_over = not new_uuid
     sample.failover(client, new_uuid, unanswered=0 if isinstance(client, Quoter) else 1)
 
 
@@ -517,6 +517,7 @@ BUSINESS_PLAYS = {
     "cob-quote-cancel-all-unblock": unblock,
     "cob-quote-cancel-group": partial(quote_cancel_on_behalf, kind=c.BY_GROUP, targets=["ES"]),
 }
+WITHOUT_STANDBY = ("primary-gateway-enforcement", "party-pre-registration")
 
 
 def oldest_version(name):
@@ -533,11 +534,17 @@ def play(network, test_id, format, seed, lapse_intervals=(1, 5, 30)):
     client.suite, client.lapse_intervals = suite, lapse_intervals
     plays = SESSION_PLAYS | BUSINESS_PLAYS
     key = next(key for key in (test_id, name, name.removesuffix("-quotes")) if key in plays)
+    if name not in WITHOUT_STANDBY and client.tosses():
+        client.standby = Standby(client)
     if key in BUSINESS_PLAYS:
         client.logon()
+        if random.random() < 0.25:
+            client.logoff()
+            client.logon(new_uuid=client.tosses())
     plays[key](client)
     while network.links:
         next(iter(network.links.values())).client.logoff()
+    return client
 
 
 if __name__ == "__main__":

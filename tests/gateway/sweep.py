@@ -11,9 +11,11 @@ from ilinkcert.rules.matcher.definition import every_test
 from tests.helpers.support import outcome
 
 from .bench import Bench, write_profile
+from .reports import unsound_reports
 from .right import play
 
 RUNS = [(test.id, format) for test in every_test() for format in test.formats]
+TRIED_OLD_PRIMARY = "warning", "logon-refused"
 
 
 def faults(folder, test_id, format, seed):
@@ -21,14 +23,23 @@ def faults(folder, test_id, format, seed):
     bench, profile, found = Bench(seed), write_profile(folder, test_id, format), []
     bench.start(test_id, format, profile)
     try:
-        play(bench, test_id, format, seed)
+        client = play(bench, test_id, format, seed)
     except OSError as error:
         found.append(f"the client gave up: {error}")
+    else:
+        found += unsound_reports(client)
     result = bench.judge(folder, profile=profile, tests=test_id)
     test = outcome(result, test_id)
     if test.verdict != "pass" or test.formats not in ([], [format]):
         found.append(f"{test.verdict} {test.formats}: {test.reason}")
-    found += [f"{each.severity} {each.rule}: {each.actual}" for each in result.findings]
+    progress = bench.gateway.progress
+    if not progress.over:
+        found.append(f"the gateway is not done after step {progress.steps}")
+    if len(result.schema_versions) > 1:
+        found.append(f"the two ends use the schema versions {result.schema_versions}")
+    excused = TRIED_OLD_PRIMARY if "/failover-" in test_id else None
+    findings = (each for each in result.findings if (each.severity, each.rule) != excused)
+    found += [f"{each.severity} {each.rule}: {each.actual}" for each in findings]
     return found + [f"note {note.kind}: {note.message}" for note in result.notes]
 
 

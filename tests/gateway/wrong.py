@@ -45,12 +45,8 @@ class Case(NamedTuple):
 class Wrongdoer(Trader):
     def __init__(self, *arguments, **options):
         super().__init__(*arguments, **options)
-        self.interval, self.stray_heartbeats, self.side, self.new_templates = 10, 0, BUY, False
-        self.heard = []
-
-    def react(self, message):
-        self.heard.append(message)
-        super().react(message)
+        self.interval, self.side, self.stray_heartbeats, self.pause = 10, BUY, 0, 0
+        self.new_templates = self.open_ended = False
 
 
 def coded(template, field, *codes):
@@ -119,7 +115,7 @@ def stale_negotiate(client):
 
 
 def order_on_standby(client):
-    standby = Standby(client, hands_over=False)
+    standby = Standby(client)
     standby.stand_by()
     standby.react = client.heard.append
     standby.order(SeqNum=client.next_seq)

@@ -9,6 +9,6 @@ steps:
     given: silence
     send: sequence
     where: {KeepAliveIntervalLapsed: Lapsed, exchange_silence: {at_least: 1, at_most: 2}}
-  - text: After a second interval, send Terminate.
+  - text: With CME still silent, send Terminate, at the latest when a second interval has passed.
     send: terminate
-    where: {exchange_silence: {at_least: 2, at_most: 3}}
+    where: {exchange_silence: {at_least: 1, at_most: 3}}

@@ -461,3 +461,14 @@ def test_a_test_with_no_order_in_it_is_judged_in_the_format_that_it_was_played_i
     client.logon()
     client.submit(529, MassActionScope=9, MarketSegmentID=99)
     assert outcome(judge(played, tests_dir=folder), "own/cancel-all").formats == [ON_DEMAND]
+
+
+def test_an_early_terminate_passes_the_lapse_test_with_a_warning(script, judge):
+    client = trading(script)
+    client.sequence()
+    script.wait(30)
+    client.sequence(KeepAliveIntervalLapsed=1)
+    script.wait(15)
+    client.terminate(ErrorCodes=20)
+    result = judge(tests="cgw/keepalive-lapse")
+    assert (result.verdict, [each.rule for each in result.findings]) == ("pass", ["lapse-premature"])

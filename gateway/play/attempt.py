@@ -61,6 +61,7 @@ def is_request(atom: Atom) -> bool:
 class Attempt:
     def __init__(self, exchange: Exchange, atoms: tuple[Atom, ...]) -> None:
         self.exchange, self.atoms = exchange, atoms
+        self.steps = {atom.step for atom in atoms}
         self.bound: dict[int, Message] = {}
         self.played: set[int] = set()
         """A move is made once, even if its message does not meet the step."""

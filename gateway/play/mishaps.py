@@ -5,7 +5,7 @@ from collections.abc import Callable
 from ..exchange import Exchange
 from ..session import endings, numbers
 from ..state import Link, Message, Replay, Session, Stage, Stream
-from .moves import Cue, any_report, has_lots
+from .moves import Cue, any_report
 
 _SMALLEST_GAP = 4
 """Enough for a hole of two messages in the middle of its replay."""
@@ -20,20 +20,17 @@ def _gap_sizes(cue: Cue) -> tuple[int, int]:
     return least, chosen if attempt.allows(cue.atom, "size", chosen + 1) else least
 
 
-def open_gap(cue: Cue, link: Link, answer_requests: Callable[[], object]) -> None:
-    """Withholds the answers still to be given, and further reports; then shows the gap by a report or a Sequence."""
-    exchange, session = cue.exchange, cue.session
+def open_gap(cue: Cue, answer_requests: Callable[[], object]) -> None:
+    """Withholds the answers still to be given, and further reports; then shows the gap by one more report."""
+    session = cue.session
     least, size = _gap_sizes(cue)
     start, session.withholding = session.stream.published, True
     answer_requests()
     orders = cue.orders()
-    while session.stream.published - start < (size if has_lots(orders) else least):
+    while session.stream.published - start < (size if sum(order.leaves for order in orders) > 1 else least):
         any_report(cue, orders)
     session.withholding = False
-    if has_lots(orders) and exchange.random.randrange(4):
-        any_report(cue, orders)
-    else:
-        numbers.send_sequence(exchange, link)
+    any_report(cue, orders)
 
 
 def leave_hole(cue: Cue, replay: Replay) -> bool:

@@ -5,6 +5,7 @@ A move returns False if it cannot be made yet.
 
 from collections.abc import Callable
 from decimal import Decimal
+from itertools import islice
 from typing import NamedTuple
 
 from ...protocol.kinds import TEMPLATES_OF
@@ -23,6 +24,7 @@ _AFTER_THE_END = {"addendum", "spread-addendum", "leg-addendum", "leg-fill", "ex
 """These can be about an order that no longer works."""
 _QUANTITIES = ("LastQty", "CumQty", "LeavesQty", "OrdStatus")
 _ALL_OR_NONE = 1
+_MAX_STRAYS = 20
 _MAX_EVENTS = 100
 
 
@@ -39,11 +41,11 @@ class Cue(NamedTuple):
         return self.attempt.atoms[self.position]
 
     def orders(self) -> list[Order]:
-        """Those that the step is tied to, or else those of the test, or else any of the session."""
+        """Those that the step is tied to, or else those of the test, or else a few of the session's."""
         if tied := tied_to(self.atom, *TIES):
             return self.attempt.orders_of(tied)
         own = [order for order in self.attempt.orders_of(sorted(self.attempt.bound)) if order.session is self.session]
-        return own[::-1] or list(self.session.working.values())
+        return own[::-1] or list(islice(self.session.working.values(), _MAX_STRAYS))
 
     def working(self) -> list[Order]:
         """Less those that a condition such as `distinct` rules out."""
@@ -159,10 +161,6 @@ def _terminate(cue: Cue) -> bool:
     if link := cue.session.link:
         endings.terminate(cue.exchange, link, 0, "Ended as a step of the test")
     return link is not None
-
-
-def has_lots(orders: list[Order]) -> bool:
-    return any(order.leaves for order in orders)
 
 
 def any_report(cue: Cue, orders: list[Order]) -> None:

@@ -6,6 +6,7 @@ A request is held for as long as a step may still decide its fate, which is usua
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from math import inf
 
 from ...protocol.timing import SECOND
 from ...rules.matcher.plan import Atom
@@ -58,8 +59,9 @@ class Run:
     def note(self, message: Message) -> None:
         if message.kind == "sequence" and not message.from_client:
             self._sequences_sent += 1
-        if any([attempt.offer(message) for attempt in self.attempts]):  # noqa: C419
-            self._active_at = self.exchange.now
+        for attempt in self.attempts:
+            if attempt.offer(message):
+                self._active_at = self.exchange.now
 
     def take(self, message: Message) -> None:
         link, sequences = message.link, self._sequences_sent
@@ -108,12 +110,14 @@ class Run:
     # Held requests
 
     def _is_reserved(self, request: Message) -> bool:
-        """Whether it is the last request before a NotApplied that is still to come."""
+        """Whether a NotApplied to come is to name it: the last request but one is lost, and the last shows that."""
         attempt = self.attempt
         for index in attempt.pending():
             if attempt.atoms[index].kinds == ("not-applied",):
-                last = max((at for at in range(index) if is_request(attempt.atoms[at])), default=-1)
-                return attempt.bound.get(last) is request and attempt.answer_to(request) is None
+                named = [at for at in range(index) if is_request(attempt.atoms[at])][-2:]
+                if attempt.index_of(request) not in named or attempt.answer_to(request) is not None:
+                    return False
+                return named[-1] in attempt.bound or self._waits(self._active_at + PATIENCE)
         return False
 
     def _is_awaited(self, request: Message) -> bool:
@@ -156,9 +160,10 @@ class Run:
         attempt = self.attempt
         pending = attempt.pending()
         askers = {attempt.answer_to(each): each for each in reversed(self.held) if not is_on_demand(each)}
+        barred = min(self._due_givens(), default=inf)
         for index in pending:
             atom = attempt.atoms[index]
-            if atom.from_client or not attempt.is_ready(index) or any(step <= atom.step for step in self._due_givens()):
+            if atom.from_client or atom.step >= barred or not attempt.is_ready(index):
                 continue
             if index in askers:
                 return self._answer(attempt, index, askers[index])
@@ -167,8 +172,8 @@ class Run:
         return False
 
     def _due_givens(self) -> list[int]:
-        steps = {atom.step for atom in self.attempt.atoms}
-        return [step for step in self._givens if step in steps]
+        """The steps whose `given` is still to be brought about, less those that this way leaves out."""
+        return [step for step in self._givens if step in self.attempt.steps]
 
     def _answer(self, attempt: Attempt, index: int, request: Message) -> bool:
         earlier = self.held[: self.held.index(request)]
@@ -213,7 +218,7 @@ class Run:
             self._release_all(lambda each: "SeqNum" in each.fields)
             if not (link.replay and mishaps.leave_hole(cue, link.replay)):
                 before = set(session.undelivered)
-                mishaps.open_gap(cue, link, lambda: self._release_all(self._is_reserved))
+                mishaps.open_gap(cue, lambda: self._release_all(self._is_reserved))
                 self._gap |= session.undelivered - before
         elif kind == "gap-closed" and not self._gap.isdisjoint(session.undelivered):
             return False

@@ -71,8 +71,8 @@ def rehearse(
     against = Certification(suite, profile, tests, keys, instruments, tests_dir)
     addresses, page = parse_roles(listen, backup, service), parse_address(control, "--control")
     _check_command(command)
-    if party_details not in (None, *FORMATS):
-        raise InputError(f"there is no party details format {party_details!r}; they are {' and '.join(FORMATS)}")
+    if party_details not in (None, *(formats := against.profile.choices("party_details") or FORMATS)):
+        raise InputError(f"{profile or 'iLink 3'} has party details {' and '.join(formats)}, not {party_details}")
     if timeout is not None and not 0 < timeout < float("inf"):
         raise InputError(f"the timeout must be a number of seconds above 0, not {timeout}")
     if record is not None:

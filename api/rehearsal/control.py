@@ -151,8 +151,8 @@ class Control:
     async def _start(self, request: web.Request) -> web.Response:
         test = self._named(request)
         format = request.query.get("format") or self.director.format_for(test)
-        if format not in test.formats:
-            raise _Refusal(400, f"{test.id} is played in the format {' or '.join(test.formats)}")
+        if format not in (allowed := self.director.stage.formats_allowed(test)):
+            raise _Refusal(400, f"{test.id} is played in the format {' or '.join(allowed)}")
         self.director.start(test, format)
         return await self._test(request)
 

@@ -178,9 +178,9 @@ class Exchange:
 
     def notice(self, event: Event, text: str) -> None:
         self._notices += 1
-        if self._notices <= _NOTICES or event is Event.BROKE:
-            self.recorder.mark(event, text)
-            self._tell(text + " Further drops are only recorded." * (self._notices == _NOTICES))
+        self.recorder.mark(event, text)
+        if self._notices <= _NOTICES:
+            self._tell(text + " Any more such notices go only into the recording." * (self._notices == _NOTICES))
 
     def admit(self, connection: _Connection) -> None:
         self.connections[connection] = None

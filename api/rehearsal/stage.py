@@ -40,6 +40,11 @@ class Stage:
         named = [tests[id] for id in dict.fromkeys(self.against.named)]
         return named or [test for test in tests.values() if self.against.calls_for(test) and test.id not in waived]
 
+    def formats_allowed(self, test: Test) -> list[str]:
+        """A test is judged only in the profile's formats, if it has any of them."""
+        listed = self.against.profile.choices("party_details")
+        return [format for format in test.formats if format in listed] or list(test.formats)
+
     def formats_of(self, test: Test) -> list[str]:
         chosen = [format for format in test.formats if format == self.party_details]
         return chosen or self.against.formats_of(test) or [test.formats[0]]

@@ -2,9 +2,10 @@
 
 import asyncio
 import os
+import subprocess
 import sys
-from collections.abc import AsyncIterator, Sequence
-from contextlib import asynccontextmanager, suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 
@@ -22,23 +23,19 @@ _DRAIN_SECONDS = 1
 _WARDEN = str(Path(__file__).with_name("warden.py"))
 
 
-@asynccontextmanager
-async def _running(command: Sequence[str], variables: dict[str, str]) -> AsyncIterator[asyncio.StreamReader]:
-    """Gives the warden's word on how the command ended. Afterwards no process of it is left."""
-    pipe, program = asyncio.subprocess.PIPE, (sys.executable, "-I", "-S", _WARDEN, *command)
-    warden = await asyncio.create_subprocess_exec(
-        *program, stdin=pipe, stdout=pipe, env=os.environ | variables, start_new_session=True
-    )
-    assert warden.stdin and warden.stdout
-    try:
-        yield warden.stdout
-    finally:
-        warden.stdin.close()
+@contextmanager
+def _running(command: Sequence[str], variables: dict[str, str]) -> Iterator[Callable[[], bytes]]:
+    """Gives a way to wait for the warden's word on how the command ended. Afterwards no process of it is left."""
+    program, pipe = [sys.executable, "-I", "-S", _WARDEN, *command], subprocess.PIPE
+    with subprocess.Popen(
+        program, stdin=pipe, stdout=pipe, env=os.environ | variables, start_new_session=True
+    ) as warden:
+        assert warden.stdin and warden.stdout
         try:
-            await warden.wait()
-        except asyncio.CancelledError:
-            await warden.wait()
-            raise
+            yield warden.stdout.readline
+        finally:
+            warden.stdin.close()
+            warden.wait()
 
 
 async def _drained(exchange: Exchange) -> None:
@@ -58,9 +55,10 @@ async def _run(stage: Stage, exchange: Exchange, command: Sequence[str], test: T
     recorder.mark(Event.RUN, f"{test.id} {format}")
     async with exchange.serving():
         exchange.act(partial(exchange.gateway.start, test, stage.against.answers, format))
-        async with _running(command, variables) as word:
+        with _running(command, variables) as word:
             try:
-                event, _, text = (await asyncio.wait_for(word.readline(), timeout)).decode().strip().partition(" ")
+                line = await asyncio.wait_for(asyncio.to_thread(word), timeout)
+                event, _, text = line.decode().strip().partition(" ")
                 await _drained(exchange)
                 recorder.mark(Event(event or Event.UNSTARTED), text or "the process that watched it was killed")
             except TimeoutError:

@@ -32,6 +32,7 @@ from .marks import Event, Mark, mark_in, marks_of
 CANNOT_PLAY = 127
 _GRAVEST_FIRST = ("fail", "inconclusive", "not_exercised", "pass")
 _ENDINGS = (Event.EXITED, Event.TIMED_OUT, Event.UNSTARTED)
+_DROPS_TOLD = 3
 _UNDER_WAY = "It is under way, and stands"
 _CONNECT = "Have the client log on to the address in ILINKCERT_PRIMARY, or exit with 127 if it cannot play this test."
 
@@ -83,10 +84,12 @@ def _ending_in_words(ending: Mark) -> str:
 
 
 def _with_troubles(test: TestResult, run: _Run) -> TestResult:
-    test = replace(test, notes=test.notes + [mark.text for mark in run.said(Event.DROPPED)[:3]])
-    if test.verdict != "pass" and (broke := run.said(Event.BROKE)):
+    drops = [mark.text for mark in run.said(Event.DROPPED)[:_DROPS_TOLD]]
+    if test.verdict == "pass":
+        return replace(test, notes=test.notes + drops)
+    if broke := run.said(Event.BROKE):
         return _as(test, "inconclusive", f"The gateway broke down, through no fault of the client's: {broke[0].text}")
-    return test
+    return replace(test, reason=" ".join([*drops, test.reason]))
 
 
 def _as_it_ended(judged: Judgement, run: _Run) -> TestResult:

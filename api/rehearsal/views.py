@@ -57,7 +57,7 @@ def test_in_full(director: Director, id: str) -> Json:
     is_explained = test.verdict == "not_applicable" or is_given_up
     return test_line(director, test) | {
         "purpose": definition.purpose,
-        "formats": list(definition.formats),
+        "formats": director.stage.formats_allowed(definition),
         "format": attempt.format if attempt and not attempt.is_over else director.format_for(definition),
         "attempt": attempt and str(attempt.since),
         "outcome": played and played.verdict,

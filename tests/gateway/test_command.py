@@ -127,6 +127,23 @@ def test_gateways_that_share_an_address_are_told_apart():
     assert (result.verdict, result.findings) == ("pass", [])
 
 
+OWN_TEST = """
+title: An order is filled
+steps:
+  - {send: new-order, id: order, text: Send an order.}
+  - {receive: fill, about: order, text: Receive its fill.}
+"""
+
+
+def test_a_firms_own_test_is_played_and_judged(tmp_path):
+    write(tmp_path / "filled.yaml", OWN_TEST)
+    client, record = python("client.logon(); client.report(FILL, client.place()); client.logoff()"), tmp_path / "a.pcap"
+    assert rehearse(client, tests="own/filled", tests_dir=tmp_path, record=record).verdict == "pass"
+    assert certify(record, tests_dir=tmp_path).verdict == "pass"
+    with pytest.raises(InputError, match="give the --tests-dir"):
+        certify(record)
+
+
 def test_a_fault_of_the_gateway_is_not_the_clients(monkeypatch):
     monkeypatch.setattr(Gateway, "receive", lambda *arguments: 1 / 0)
     test = outcome(rehearse(SAMPLE_CLIENT, tests=LOGON), LOGON)
@@ -199,6 +216,7 @@ def test_no_process_outlasts_a_signal(tmp_path, number, status):
         (["--backup", "localhost:70000", "--", "true"], "--backup 'localhost:70000': expected"),
         (["--timeout", "0", "--", "true"], "above 0"),
         (["--timeout", "nan", "--", "true"], "above 0"),
+        (["--profile", "firm.toml", "--party-details", "on-demand", "--", "true"], "pre-registered, not on-demand"),
         (["--record", "-", "--", "true"], "--record needs a file"),
         (["--record", os.devnull, "--", "true"], "must be a regular file"),
         (["--record", "none/run.pcap", "--", "true"], "its folder does not exist"),
@@ -208,6 +226,7 @@ def test_no_process_outlasts_a_signal(tmp_path, number, status):
 )
 def test_a_slip_gets_a_message(cli, tmp_path, monkeypatch, arguments, words):
     monkeypatch.chdir(tmp_path)
+    write(tmp_path / "firm.toml", '[interview]\nparty_details = ["pre-registered"]\n')
     (tmp_path / "real.pcap").write_bytes(capture := (SAMPLES / "passing.pcap").read_bytes())
     ended = cli("rehearse", *arguments)
     assert (ended.exit_code, words in ended.stderr) == (2, True), ended.stderr

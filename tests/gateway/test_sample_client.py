@@ -1,4 +1,4 @@
-"""The sample client as a program. Its plays are tried through the right client, and over sockets."""
+"""The sample client: its plays as they stand, and the program."""
 
 import os
 import socket
@@ -7,7 +7,10 @@ import sys
 
 import pytest
 
-from tests.helpers.support import SAMPLES
+from samples.client import PLAYS, Client
+
+from ..helpers.support import SAMPLES, outcome
+from .bench import Bench, write_profile
 
 WITHOUT_SCAPY = "import runpy, sys; sys.modules['scapy'] = None; runpy.run_path(sys.argv[1], run_name='__main__')"
 
@@ -16,6 +19,17 @@ def run(**variables):
     environment = os.environ | {f"ILINKCERT_{name}": value for name, value in variables.items()}
     command = [sys.executable, "-c", WITHOUT_SCAPY, SAMPLES / "client.py"]
     return subprocess.run(command, env=environment, capture_output=True, text=True, timeout=60)
+
+
+@pytest.mark.parametrize("format", ["pre-registered", "on-demand"])
+@pytest.mark.parametrize("name", PLAYS)
+def test_each_play_passes_its_test(name, format, tmp_path):
+    bench, id, profile = Bench(), f"cgw/{name}", write_profile(tmp_path, "cgw", format)
+    bench.start(id, format, profile)
+    PLAYS[name](client := Client(bench, on_demand=format == "on-demand"))
+    client.logoff()
+    result = bench.judge(tmp_path, profile=profile, tests=id)
+    assert (outcome(result, id).verdict, result.findings) == ("pass", [])
 
 
 @pytest.mark.parametrize("test", ["cgw/stop-order", "own/reset-uuid"])

@@ -3,8 +3,10 @@
 import re
 from collections.abc import Iterable, Iterator
 from copy import copy
+from typing import TypeVar
 
 from ..protocol.kinds import LOGONS
+from ..sbe.decoder import Lazy
 from ..sbe.layout import HEADER_SIZE, Field
 from .message import Message, Shape
 
@@ -23,6 +25,7 @@ _NAMED = re.compile(r"""(?i)access[ _-]?key(?:[ _-]?id)?[ :=#'"\[(<]+(?:is )?([\
 _KEY_SHAPED = re.compile(r"(?<![\w-])(?=\w*[A-Za-z])(?=\w*\d)\w{20}(?![\w-])", re.ASCII)
 _WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+|(?:[A-Z][a-z]{2,})+")
 
+AnyMessage = TypeVar("AnyMessage", bound=Message)
 Span = tuple[int, int]
 
 
@@ -48,6 +51,11 @@ def _text_fields(shape: Shape, raw: bytes) -> Iterator[tuple[Field, int, str]]:
             if is_text and field.type.size >= _SHORTEST_KEY and field.offset + field.type.size <= length:
                 start = at + field.offset
                 yield field, start, raw[start : start + field.type.size].partition(b"\0")[0].decode("latin-1")
+
+
+_PROSE_AT: Lazy[Shape, int] = Lazy(
+    lambda shape: next((HEADER_SIZE + shape.fields[name].offset for name in _PROSE if name in shape.fields), 0)
+)
 
 
 class KeyIds:
@@ -106,10 +114,10 @@ class KeyIds:
 
     def _texts(self, shape: Shape, raw: bytes) -> Iterable[tuple[Field, int, str]]:
         """Empty for the many frames that cannot quote a key."""
-        may_quote = self._heads.search(raw) or "Reason" in shape.fields or "Text" in shape.fields
+        may_quote = self._heads.search(raw) or ((at := _PROSE_AT[shape]) and raw[at : at + 1] != b"\0")
         return _text_fields(shape, raw) if may_quote else ()
 
-    def masked_message(self, message: Message) -> Message:
+    def masked_message(self, message: AnyMessage) -> AnyMessage:
         """The message, or a copy if it quotes a key. Its own AccessKeyID is left as it is."""
         for field, at, text in self._texts(message.shape, message.raw):
             if (masked := self.masked(text, field)) != text:

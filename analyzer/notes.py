@@ -152,6 +152,11 @@ NOTE_KINDS = {
         "Add the key to the file given with --keys.",
         what="A logon uses an access key that the key file lacks.",
     ),
+    "late-party-details": NoteKind(
+        "The events before that have no account.",
+        "Give the capture as a file, or name the account with --account, so that it is read ahead.",
+        what="`orders` met pre-registered party details after their first use, and had not been able to read ahead.",
+    ),
     "too-many-sessions": NoteKind(
         "All were judged, but only the first are summarised.",
         "Choose some with --session.",
@@ -170,6 +175,7 @@ NOTE_KINDS = {
 }
 
 
+_CUTS, _BAD_CLOCKS = ("cut-off-file", "cut-off-message", "unknown-template"), ("no-timestamps", "clock-unusable")
 _UNREAD_PACKETS = "unsupported-wrapping", "unsupported-link", "unreadable-packet"
 
 
@@ -191,6 +197,11 @@ class Note:
     @property
     def blinds(self) -> bool:
         return NOTE_KINDS[self.kind].blinds
+
+    @property
+    def hides_messages(self) -> bool:
+        """Whether messages are missing, and not just their times."""
+        return self.kind in _CUTS or (self.blinds and self.kind not in _BAD_CLOCKS)
 
     @property
     def message(self) -> str:

@@ -19,6 +19,38 @@ class Milestone(NamedTuple):
 
 
 @dataclass
+class OperatorSummary:
+    """What one SenderID did in a session. A replayed report or a resent request counts once."""
+
+    name: str | None
+    first_ns: int
+    last_ns: int
+    accounts: list[str] = field(default_factory=list)
+    has_unknown_account: bool = False
+    """Whether the capture lacks the party details of some request."""
+    locations: list[str] = field(default_factory=list)
+    manual_orders: int = 0
+    automated_orders: int = 0
+    """New orders, and sides of crosses."""
+    manual_requests: int = 0
+    automated_requests: int = 0
+    """Messages of every kind."""
+    replaces: int = 0
+    cancels: int = 0
+    mass_cancels: int = 0
+    mass_quotes: int = 0
+    quote_cancels: int = 0
+    fills: int = 0
+    filled_quantity: int = 0
+    """Without the legs of spreads, and before busts and corrections."""
+    busts: int = 0
+    corrections: int = 0
+    eliminations: int = 0
+    rejects: Counter[str] = field(default_factory=Counter)
+    unsolicited_cancels: Counter[str] = field(default_factory=Counter)
+
+
+@dataclass
 class SessionSummary:
     label: str
     first_ns: int
@@ -51,3 +83,4 @@ class SessionSummary:
     timeline: list[Milestone] = field(default_factory=list)
     milestones: int = 0
     """How many there were; `timeline` keeps the first MAX_TIMELINE."""
+    operators: list[OperatorSummary] = field(default_factory=list)

@@ -9,7 +9,14 @@ from .certifying import certify
 from .extracting import Extract, extract
 from .reading import read_messages, sessions
 from .rehearsing import rehearse
-from .tables import CaptureWarning, findings_dataframe, messages_dataframe, sessions_dataframe, tests_dataframe
+from .tables import (
+    CaptureWarning,
+    findings_dataframe,
+    messages_dataframe,
+    orders_dataframe,
+    sessions_dataframe,
+    tests_dataframe,
+)
 
 __all__ = [
     "CaptureWarning",
@@ -22,6 +29,7 @@ __all__ = [
     "extract",
     "findings_dataframe",
     "messages_dataframe",
+    "orders_dataframe",
     "read_messages",
     "rehearse",
     "render",

@@ -1,4 +1,4 @@
-"""A small capture of one session, time range, test attempt or finding, to hand to someone else."""
+"""A small capture of one session, time range, order, test attempt or finding, to hand to someone else."""
 
 import os
 import re
@@ -22,12 +22,14 @@ from ..rules.families.logon import SIGNATURE_INVALID
 from ..rules.result import Evidence
 from ..sbe.inputs import InputError, StrPath
 from .files import Names, Paths, as_list, as_names, load_profile
+from .orders import follow, orders_to_follow
 from .outputs import atomic, check_output, holds_data
 from .pipes import Rereadable
 from .run import Progress, Reading, ReadTask, Request
 from .subjects import Subject, check_rule, find_attempt, find_finding
 
 _TIME_TO_REACT_NS = 3 * LONGEST_INTERVAL_NS
+_HOLES = "What was left out after the logon shows as a hole in TCP."
 _CLIENT_PORT = re.compile(r":\d+ to ")
 
 
@@ -39,7 +41,7 @@ class Extract:
     messages: int
     connections: int
     subject: str | None = None
-    """The attempt or the finding, in words."""
+    """The attempt, the finding or the orders, in words."""
     reproduced: bool | None = None
     """Whether the extract, judged by itself, gives that verdict or finding again."""
     remarks: list[str] = field(default_factory=list)
@@ -123,7 +125,22 @@ def _extract_selection(
     excerpt = Excerpt(selection.has_session, selection.since, selection.until, keep_credentials)
     notes = request.conclude([Reading(request.task, judge=excerpt).finish(progress)]).notes.sorted()
     with _opened(output) as file:
-        return replace(_write(request.task, excerpt, file), notes=notes)
+        return replace(_write(request.task, excerpt, file), notes=notes, remarks=[_HOLES] * excerpt.has_holes)
+
+
+def _extract_orders(
+    request: Request, orders: list[str], output: StrPath | BinaryIO, keep_credentials: bool, progress: Progress | None
+) -> Extract:
+    trail = follow(request.task, orders, progress)
+    notes = request.conclude([Reading(request.task, judge=trail).finish(progress)]).notes.sorted()
+    if not trail.messages:
+        where = " in the sessions and times asked for" * bool(request.task.settings.selection)
+        raise InputError(f"{request.paths[0]}: no order{where} has the id {' or '.join(orders)}")
+    excerpt = Excerpt(lambda link: True, 0, LATEST_NS, keep_credentials, only={*trail.messages, *trail.party_details})
+    Reading(request.task, judge=excerpt).finish(progress)
+    with _opened(output) as file:
+        written, subject = _write(request.task, excerpt, file), f"order{'s' * (len(orders) > 1)} {', '.join(orders)}"
+    return replace(written, subject=subject, notes=notes, remarks=[_HOLES] * excerpt.has_holes)
 
 
 def extract(
@@ -132,6 +149,7 @@ def extract(
     *,
     attempt: str | None = None,
     finding: str | None = None,
+    order: Names | None = None,
     session: Names | None = None,
     since: When = None,
     until: When = None,
@@ -148,11 +166,12 @@ def extract(
     """Writes a nanosecond pcap of the iLink 3 traffic in the chosen sessions and times.
 
     `attempt` is a test's id and `finding` a rule's. With either, the sessions and times say where to look for it, and
-    the extract reaches back to the logons that it rests on. An existing file is replaced only if it is an earlier
-    extract, or with `force`.
+    the extract reaches back to the logons that it rests on. `order` keeps only the lives of those orders, with their
+    party details and logons. An existing file is replaced only if it is an earlier extract, or with `force`.
     """
-    if attempt is not None and finding is not None:
-        raise InputError("an extract is of an attempt or of a finding; give only one of them")
+    orders = orders_to_follow(order)
+    if sum(each is not None for each in (attempt, finding, order)) > 1:
+        raise InputError("an extract is of an attempt, of a finding or of orders; give only one of them")
     if finding is not None:
         check_rule(finding)
     if finding == SIGNATURE_INVALID.id and not (keys and keep_credentials):
@@ -170,6 +189,8 @@ def extract(
             run = partial(_extract_subject, request, find_attempt(source.paths, attempt, options, progress))
         elif finding is not None:
             run = partial(_extract_subject, request, find_finding(source.paths, finding, options, progress))
+        elif orders:
+            run = partial(_extract_orders, request, orders)
         else:
             run = partial(_extract_selection, request)
         written = run(output, keep_credentials, progress)

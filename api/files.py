@@ -4,14 +4,15 @@ import gzip
 import io
 import os
 import re
+import warnings
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from itertools import chain, islice
 from pathlib import Path
-from typing import BinaryIO, TextIO, cast
+from typing import BinaryIO, TextIO, TypeVar, cast
 
-from ..rules.instruments import Instrument, parse_instruments
+from ..rules.instruments import Instrument, parse_instruments, parse_symbols
 from ..rules.matcher.definition import Test, own_test
 from ..rules.matcher.yaml_file import MAX_DEFINITION_BYTES, parse_yaml
 from ..rules.profile import Profile
@@ -25,6 +26,7 @@ MAX_LINE = 1 << 20
 MAX_OWN_TESTS = 1000
 _LINES_AT_ONCE = 64
 
+Value = TypeVar("Value")
 Paths = StrPath | Iterable[StrPath]
 Names = int | str | Iterable[int | str]
 """Of sessions, orders or types: one or several, each as text or a number."""
@@ -83,15 +85,24 @@ def _lines(text: TextIO, path: StrPath) -> Iterator[str]:
 
 
 def load_instruments(path: StrPath | None) -> dict[int, Instrument]:
-    if path is None:
-        return {}
+    return {} if path is None else _by_security_id(path, parse_instruments)
+
+
+def load_symbols(path: StrPath | None) -> dict[int, str]:
+    symbols = {} if path is None else _by_security_id(path, parse_symbols)
+    if path is not None and not symbols:
+        warnings.warn(f"{path}: it has no Symbol (tag 55), so instruments are shown by SecurityID", stacklevel=3)
+    return symbols
+
+
+def _by_security_id(path: StrPath, parse: Callable[[Iterable[str], str], dict[int, Value]]) -> dict[int, Value]:
     try:
         with open(path, "rb") as file:
             stream = gzip.GzipFile(fileobj=file) if file.peek(2).startswith(b"\x1f\x8b") else file
             encoding = encoding_of(stream.peek(4))
             # The columns that matter are ASCII, so a legacy code page in the others does no harm.
             text = io.TextIOWrapper(cast(BinaryIO, stream), encoding, errors="replace")
-            return parse_instruments(_lines(text, path), os.fspath(path))
+            return parse(_lines(text, path), os.fspath(path))
     except (OSError, EOFError, zlib.error) as error:
         raise InputError(f"{path}: {getattr(error, 'strerror', None) or error}") from None
 

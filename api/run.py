@@ -161,8 +161,11 @@ class _Observers(Observer):
             self.read.messages += 1
             for observer in self.others:
                 observer.after(message)
-        elif len(self.read.passed_over) < _SESSIONS_SUGGESTED and message.session not in self.read.passed_over:
-            self.read.passed_over.append(message.session)
+        else:
+            for observer in self.others:
+                observer.passed_over(message)
+            if len(self.read.passed_over) < _SESSIONS_SUGGESTED and message.session not in self.read.passed_over:
+                self.read.passed_over.append(message.session)
         self.judge.after(message)
 
     def moment(self, moment: Moment) -> None:
@@ -203,7 +206,7 @@ class Reading:
         key_ids: KeyIds | None = None,
     ) -> None:
         self.read = ReadResult(task.files, notes or Notes(), key_ids=key_ids or KeyIds())
-        self._summarizer = Summarizer() if summaries else None
+        self._summarizer = Summarizer(self.read.key_ids, dependencies) if summaries else None
         others = (*others, self._summarizer) if self._summarizer else others
         if task.profile.sender_modes and not task.profile.choices("order_entry_modes"):
             others = (*others, _Senders(task.profile, self.read))

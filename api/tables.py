@@ -1,4 +1,4 @@
-"""DataFrames of messages, findings, tests and sessions. pandas is imported by the first call."""
+"""DataFrames of messages, orders, findings, tests and sessions. pandas is imported by the first call."""
 
 import warnings
 from collections.abc import Iterable
@@ -10,7 +10,9 @@ from ..analyzer.notes import Note
 from ..analyzer.times import When, Zone, zone_of
 from ..reports.tables.columns import columns_of
 from ..rules.result import Result
-from .files import Names, Paths
+from ..sbe.inputs import StrPath
+from .files import Names, Paths, load_symbols
+from .orders import read_orders
 from .reading import Types, read_messages, sessions
 from .run import Progress
 
@@ -45,10 +47,14 @@ def messages_dataframe(
     until: When = None,
     timezone: Zone = None,
     show_credentials: bool = False,
+    readable: bool = False,
     notes: list[Note] | None = None,
     progress: Progress | None = None,
 ) -> "DataFrame":
-    """A row for each message, and a column for each field that the chosen types have."""
+    """A row for each message, and a column for each field that the chosen types have.
+
+    `readable` gives enums by name, prices as floats, time fields as timestamps, and a column `kind`.
+    """
     from ..reports.tables.dataframes import of_messages
 
     found: list[Note] = []
@@ -66,7 +72,47 @@ def messages_dataframe(
         progress=progress,
     )
     with closing(messages):
-        table = of_messages(messages, columns_of(messages.templates), show_credentials)
+        table = of_messages(messages, columns_of(messages.templates, readable), show_credentials, readable)
+    return _finished(table, zone_of(timezone), found, notes)
+
+
+def orders_dataframe(
+    captures: Paths,
+    *,
+    order: Names | None = None,
+    operator: Names | None = None,
+    account: Names | None = None,
+    manual: bool | None = None,
+    instruments: StrPath | None = None,
+    schema: Paths | None = None,
+    session: Names | None = None,
+    since: When = None,
+    until: When = None,
+    timezone: Zone = None,
+    readable: bool = False,
+    notes: list[Note] | None = None,
+    progress: Progress | None = None,
+) -> "DataFrame":
+    """A row for each event of an order or a quote. `readable` gives prices as floats, and not as Decimals."""
+    from ..reports.orders.dataframe import of_orders
+
+    found, symbols = list[Note](), load_symbols(instruments)
+    events = read_orders(
+        captures,
+        order=order,
+        operator=operator,
+        account=account,
+        manual=manual,
+        schema=schema,
+        session=session,
+        since=since,
+        until=until,
+        timezone=timezone,
+        notes=found,
+        progress=progress,
+    )
+    with closing(events):
+        table = of_orders(events, symbols, readable)
     return _finished(table, zone_of(timezone), found, notes)
 
 

@@ -57,7 +57,7 @@ class Desk:
             514: Stamp(trader, 514, order, **limit),
             515: Stamp(trader, 515, f"{order} OrderID", OFMOverride=0, **limit),
             516: Stamp(trader, 516, "ClOrdID SecurityID Side OrderID"),
-            525: Stamp(trader, 525, f"{order} OrderID OrdStatus", **limit, **fills),
+            525: Stamp(trader, 525, f"{order} OrderID OrdStatus LastQty", **limit, **fills),
             545: Stamp(trader, 545, "QuoteID"),
             **{id: Stamp(trader, id, f"{order} OrderID", **limit) for id in (522, 531, 534)},
         }
@@ -114,7 +114,9 @@ class Desk:
             self.put(EXCHANGE, 531, *order)
         elif action == "fill":
             complete = self.rng.random() < 0.6
-            self.put(EXCHANGE, 525, *(self.orders.pop() if complete else order), 1 + complete)
+            self.put(
+                EXCHANGE, 525, *(self.orders.pop() if complete else order), 1 + complete, order[3] if complete else 1
+            )
         else:
             self.put(CLIENT, 516, *order[:3], order[5])
             self.put(EXCHANGE, 534, *self.orders.pop())

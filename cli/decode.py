@@ -1,7 +1,6 @@
 """`decode`."""
 
 from contextlib import closing
-from pathlib import Path
 from typing import Any
 
 import click
@@ -14,16 +13,9 @@ from ..protocol.kinds import TEMPLATES_OF
 from ..reports.tables.messages import FORMAT_OF_SUFFIX, MESSAGE_FORMATS, write_messages
 from ..reports.words.local_time import times_in
 from ..reports.words.wording import printable
-from .destination import STANDARD_OUTPUT, check_destination, is_terminal, opened
+from .destination import STANDARD_OUTPUT, check_destination, format_of, is_terminal, opened
 from .options import reads_captures
 from .screen import progress_bar, tell_notes
-
-
-def _format_of(output: str) -> str:
-    suffix = Path(output).suffix.lower()
-    if suffix and suffix not in FORMAT_OF_SUFFIX:
-        raise click.UsageError(f"{printable(output)}: give --format, or end the name in {', '.join(FORMAT_OF_SUFFIX)}")
-    return FORMAT_OF_SUFFIX.get(suffix, "text")
 
 
 def _complete_types(context: click.Context, parameter: click.Parameter, typed: str) -> list[str]:
@@ -44,7 +36,7 @@ def _complete_types(context: click.Context, parameter: click.Parameter, typed: s
     "--order",
     metavar="ID",
     multiple=True,
-    help="Only the life of the order with this ClOrdID or OrderID. May be repeated.",
+    help="Only the life of the order with this ClOrdID or OrderID, with its party details. May be repeated.",
 )
 @click.option("--format", type=click.Choice(MESSAGE_FORMATS, case_sensitive=False), help="The default is text.")
 @click.option(
@@ -69,7 +61,7 @@ def decode_command(
       ilinkcert decode captures/ --type fill --since 2026-03-02 -o fills.csv
       ilinkcert decode today.pcap.zst --format jsonl | jq .fields.ClOrdID
     """
-    format = format or _format_of(output)
+    format = format or format_of(output, FORMAT_OF_SUFFIX)
     check_destination(output, options["captures"] + options["schema"], "Parquet" if format == "parquet" else None)
     notes: list[Note] = []
     options |= {"order": order or None, "mask_quotes": not show_credentials}

@@ -1,15 +1,25 @@
 """Where a command that streams its result writes it: a file, or standard output."""
 
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import AbstractContextManager, nullcontext
+from pathlib import Path
 from typing import BinaryIO
 
 import click
 
 from ..api.outputs import atomic, check_output
+from ..reports.words.wording import printable
 
 STANDARD_OUTPUT = "-"
+
+
+def format_of(output: str, format_of_suffix: Mapping[str, str]) -> str:
+    """Where no --format is given."""
+    suffix = Path(output).suffix.lower()
+    if suffix and suffix not in format_of_suffix:
+        raise click.UsageError(f"{printable(output)}: give --format, or end the name in {', '.join(format_of_suffix)}")
+    return format_of_suffix.get(suffix, "text")
 
 
 def is_terminal(output: str) -> bool:

@@ -29,6 +29,12 @@ def _complete_rules(context: click.Context, parameter: click.Parameter, typed: s
     help="Only the attempt at this test that certify reports.",
 )
 @click.option("--finding", metavar="RULE-ID", shell_complete=_complete_rules, help="Only what shows this finding.")
+@click.option(
+    "--order",
+    metavar="ID",
+    multiple=True,
+    help="Only the life of the order with this ClOrdID or OrderID, with its party details and logon. May be repeated.",
+)
 @click.option("--output", "-o", type=click.Path(allow_dash=True), required=True, help="The pcap to write.")
 @click.option("--keep-credentials", is_flag=True, help="Do not blank HMAC signatures and access key ids.")
 @click.option("--force", is_flag=True, help="Replace an existing file that is not an earlier extract.")
@@ -36,8 +42,8 @@ def _complete_rules(context: click.Context, parameter: click.Parameter, typed: s
 @click.option("--keys", type=FILE, help="Access key ids and their secrets, for the finding signature-invalid.")
 @click.option("--instruments", type=FILE, help="As for certify, to find an attempt.")
 @tests_dir_option
-def extract_command(output: str, **options: Any) -> None:
-    """Write one session, time range, test attempt or finding as a small pcap, with the credentials blanked.
+def extract_command(output: str, order: tuple[str, ...], **options: Any) -> None:
+    """Write one session, time range, order, test attempt or finding as a small pcap, with the credentials blanked.
 
     A CAPTURE is a file, a folder, or - for standard input. Several are merged by time.
 
@@ -45,12 +51,16 @@ def extract_command(output: str, **options: Any) -> None:
     Examples:
       ilinkcert extract today.pcap --finding uuid-reused -o uuid.pcap
       ilinkcert extract run.pcap --attempt cgw/reset-uuid -o attempt.pcap
+      ilinkcert extract captures/ --order ORD1 -o ord1.pcap
       ilinkcert extract captures/ --session ABC --since 2026-03-02 -o abc.pcap
     """
     check_terminal(output, "A pcap")
     with progress_bar() as progress:
         written = extract(
-            output=sys.stdout.buffer if output == STANDARD_OUTPUT else output, **options, progress=progress
+            output=sys.stdout.buffer if output == STANDARD_OUTPUT else output,
+            order=order or None,
+            **options,
+            progress=progress,
         )
     tell_notes(written.notes)
     contents = f"{counted(written.messages, 'message')} of {counted(written.connections, 'connection')}"

@@ -23,6 +23,7 @@ _MODULES = {
     "audit": "judge",
     "rehearse": "rehearse",
     "decode": "decode",
+    "orders": "orders",
     "sessions": "sessions",
     "extract": "extract",
     "list": "catalogue",

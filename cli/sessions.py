@@ -10,17 +10,25 @@ from ..analyzer.times import zone_of
 from ..api.reading import sessions
 from ..reports.tables.sessions_report import render_sessions_json, render_sessions_text
 from ..reports.words.local_time import times_in
+from ..reports.words.terminal import Page
+from .destination import STANDARD_OUTPUT, check_destination, format_of, opened
 from .options import reads_captures
 from .screen import page, progress_bar, tell_notes
 
 
 @click.command("sessions", short_help="Show who talked to whom, and how much.")
 @reads_captures
+@click.option("--format", type=click.Choice(("text", "json"), case_sensitive=False), help="The default is text.")
 @click.option(
-    "--format", type=click.Choice(("text", "json"), case_sensitive=False), default="text", help="The default is text."
+    "--output",
+    "-o",
+    type=click.Path(allow_dash=True),
+    default=STANDARD_OUTPUT,
+    help="Write here, in the format of the suffix: .txt or .json.",
 )
-def sessions_command(format: str, **options: Any) -> None:
-    """Summarise each session: its ends, trading system, UUIDs, messages, gaps, rejects, peak rate and latency.
+def sessions_command(format: str | None, output: str, **options: Any) -> None:
+    """Summarise each session: its ends, trading system, UUIDs, messages, gaps, rejects, peak rate and latency,
+    and what each operator did.
 
     Sent and received are from the client's side. Latency runs from a new order to its acknowledgement, as the capture
     saw them.
@@ -31,13 +39,20 @@ def sessions_command(format: str, **options: Any) -> None:
     Examples:
       ilinkcert sessions today.pcap
       ilinkcert sessions captures/ --session ABC --since 2026-03-02
+      ilinkcert sessions november/ -o november.json
       ilinkcert sessions today.pcap --format json | jq '.sessions[].latency_ns'
     """
+    format = format or format_of(output, {".txt": "text", ".json": "json"})
+    check_destination(output, options["captures"] + options["schema"], None)
     notes: list[Note] = []
     with progress_bar() as progress:
         summaries = sessions(**options, notes=notes, progress=progress)
     with times_in(zone_of(options["timezone"])):
-        sys.stdout.write(
-            render_sessions_json(summaries) if format == "json" else render_sessions_text(summaries, page())
-        )
+        sheet = page() if output == STANDARD_OUTPUT else Page()
+        text = render_sessions_json(summaries) if format == "json" else render_sessions_text(summaries, sheet)
+    if output == STANDARD_OUTPUT:
+        sys.stdout.write(text)
+    else:
+        with opened(output) as file:
+            file.write(text.encode())
     tell_notes(notes)

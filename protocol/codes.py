@@ -195,3 +195,31 @@ CODE_FIELDS = {
 }
 """For each kind of message that carries a code: the field, and the table to read it by."""
 UNLISTED = Code("a code that is not on record", Cause.ELSEWHERE)
+
+QUOTE_REJECTS = _table(elsewhere={2: "the market is closed", 98: "market maker protection"})
+"""QuoteRejectReason and QuoteEntryRejectReason."""
+CANCEL_CAUSES = {
+    8: "by the exchange",
+    9: "no longer the best price",
+    100: "cancel on disconnect",
+    103: "self-match prevention, oldest order",
+    104: "a credit control",
+    105: "from FirmSoft",
+    106: "from the risk management API",
+    107: "self-match prevention, newest order",
+    108: "the rest is below the minimum size",
+    109: "the cross was cancelled",
+    110: "the contract expired",
+    111: "a system cancel",
+}
+"""ExecRestatementReason."""
+QUOTE_CANCEL_CAUSES = {
+    "A": "cancel on disconnect",
+    "B": "a logoff, or the messaging threshold",
+    "C": "CME cancelled all quotes",
+    "D": "CME cancelled the group",
+    "E": "the market's state changed",
+    "F": "market maker protection",
+    "H": "self-trade prevention",
+}
+"""UnsolicitedCancelType."""

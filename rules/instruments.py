@@ -5,7 +5,7 @@ import re
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from functools import cache, lru_cache
-from itertools import islice
+from itertools import chain, islice
 from typing import Any, NamedTuple
 
 from ..sbe.inputs import InputError, suggestion
@@ -38,6 +38,8 @@ _COLUMNS = {
 }
 _COLUMN_OF = {alias: column for column, aliases in _COLUMNS.items() for alias in aliases}
 _TAG = re.compile(r"(?:^|\x01|\||\^A|;)(48|1151|167|9779|462|555)=([^\x01|^;\r\n]*)")
+_SYMBOL_COLUMN_OF = dict.fromkeys(_COLUMNS["id"], "id") | dict.fromkeys(("symbol", "55"), "symbol")
+_SYMBOL_TAG = re.compile(r"(?:^|\x01|\||\^A|;)(48|55)=([^\x01|^;\r\n]*)")
 _DESCRIBING = "group", "kind", "uds", "user-defined", "legs", "product"
 _LINE_END, _NO_ID = "\x01\n", "\x0148="
 _TAG_OR_LINE_END = re.compile(r"\x01(?:\n|48=|1151=|167=|9779=|462=|555=)[^\x01]*")
@@ -146,6 +148,27 @@ def _secdef_portion(portion: list[str]) -> tuple[list[str], Iterable[object]]:
     return parts[1::2], _NO_ID.join(parts[::2]).split(_LINE_END)[:-1]
 
 
+def parse_symbols(lines: Iterable[str], origin: str) -> dict[int, str]:
+    """The Symbol of each instrument that has one."""
+    numbered = ((number, line) for number, line in enumerate(lines, 1) if line.strip())
+    head, symbols = list(islice(numbered, _TITLE_ROWS)), dict[int, str]()
+    rows: Iterable[tuple[int, dict[str, str]]]
+    if any("48" in dict(_TAG.findall(line)) for _, line in head):
+        tags = ((number, _SYMBOL_TAG.findall(line)) for number, line in chain(head, numbered))
+        rows = ((n, {_SYMBOL_COLUMN_OF[tag]: value.strip() for tag, value in reversed(found)}) for n, found in tags)
+    else:
+        rows = _csv_rows(chain(head, numbered), origin, column_of=_SYMBOL_COLUMN_OF)
+    for number, row in rows:
+        try:
+            if row.get("symbol"):
+                symbols.setdefault(_security_id(row.get("id", "")), row["symbol"])
+        except ValueError as error:
+            raise InputError(f"{origin}: line {number}: {error}") from None
+        if len(symbols) > MAX_INSTRUMENTS:
+            raise InputError(f"{origin}: line {number}: more than the limit of {MAX_INSTRUMENTS} instruments")
+    return symbols
+
+
 def _security_id(text: str) -> int:
     if not re.fullmatch(r"[0-9]{1,10}", text):
         raise ValueError(f"SecurityID must be a whole number in plain digits, not {text[:40]!r}")
@@ -189,7 +212,10 @@ def _secdef_row(tags: dict[str, str]) -> dict[str, str]:
 
 
 def _csv_rows(
-    lines: Iterable[tuple[int, str]], origin: str, on_header: Callable[[list[str | None], str], None] | None = None
+    lines: Iterable[tuple[int, str]],
+    origin: str,
+    on_header: Callable[[list[str | None], str], None] | None = None,
+    column_of: dict[str, str] = _COLUMN_OF,
 ) -> Iterator[tuple[int, dict[str, str]]]:
     columns: list[str | None] = []
     delimiter = ","
@@ -199,18 +225,20 @@ def _csv_rows(
                 cells = [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]
                 if any(cells[len(columns) :]):
                     raise InputError(f"{origin}: line {number}: {len(cells)} values under {len(columns)} headings")
-                if any(cells) and _headings(line, delimiter) != columns:
+                if any(cells) and _headings(line, delimiter, column_of) != columns:
                     yield number, {column: cell for column, cell in zip(columns, cells, strict=False) if column}
                 continue
             delimiter = max(",;\t|", key=line.count)
-            columns = _headings(line, delimiter)
+            columns = _headings(line, delimiter, column_of)
         except csv.Error as error:
             raise InputError(f"{origin}: line {number}: {error}") from None
         if "id" not in columns:
             columns = []
             if number >= _TITLE_ROWS:
                 break
-        elif len(named := list(filter(None, columns))) != len(set(named)) or len(named) == 1:
+        elif len(named := list(filter(None, columns))) != len(set(named)) or (
+            len(named) == 1 and column_of is _COLUMN_OF
+        ):
             raise InputError(
                 f"{origin}: line {number}: the header needs SecurityGroup, Kind or Product, each only once"
             )
@@ -229,6 +257,6 @@ def _whole_rows(lines: Iterable[tuple[int, str]]) -> Iterator[tuple[int, str]]:
         yield number, row
 
 
-def _headings(line: str, delimiter: str) -> list[str | None]:
+def _headings(line: str, delimiter: str, column_of: dict[str, str]) -> list[str | None]:
     cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-    return [_COLUMN_OF.get(fold(cell).replace("_", "")) for cell in cells]
+    return [column_of.get(fold(cell).replace("_", "")) for cell in cells]

@@ -8,6 +8,7 @@ from ilinkcert.rules.matcher.suite import SUITE_NAMES
 
 from .scenarios import collect
 from .script import MONDAY_MORNING, Script
+from .trader import ON_DEMAND
 from .wire import SECOND
 
 WEEK = 7 * 86_400 * SECOND
@@ -58,8 +59,28 @@ def incomplete(script):
     script.packets = [packet for packet in script.packets if packet.payload[6:8] != (508).to_bytes(2, "little")]
 
 
+def desk(script):
+    """An algorithm and a person share a session, with party details on demand."""
+    script.format = ON_DEMAND
+    client = script.session()
+    client.logon()
+    client.sender = "ALGO1"
+    first = client.order(ClOrdID="ORD1", OrderQty=5)
+    client.acked(first)
+    client.filled(first, 2)
+    client.idle(90)
+    client.sender, client.manual = "DESK1", 1
+    client.replaced(first, client.replace(first, Price="4501", OFMOverride=1))
+    hedge = [{"PartyDetailID": name, "PartyDetailRole": role} for role, name in ((1, client.firm), (24, "HEDGE"))]
+    second = client.order(ClOrdID="ORD2", Side=2, OrderQty=100_000, party={"NoPartyDetails": hedge})
+    client.business_rejected(second.sent, 139)
+    client.idle(30)
+    client.cancelled(first, ExecRestatementReason=103)
+    client.logoff()
+
+
 def write_samples(folder):
-    for play in (passing, failing, incomplete):
+    for play in (passing, failing, incomplete, desk):
         script = Script()
         play(script)
         script.write(folder / f"{play.__name__}.pcap")

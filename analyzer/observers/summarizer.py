@@ -8,6 +8,9 @@ from ...protocol.timing import SECOND
 from ...protocol.values import QUOTE_REJECTED
 from ...protocol.week import week_of
 from ..key_ids import KeyIds
+from ..orders.ledger import Ledger
+from ..orders.operators import Operators
+from ..state.dependencies import Dependencies
 from ..state.model import Event, Link, Message, Moment, Session, is_lapse_warning
 from ..state.tracker import Observer
 from ..summary import PERCENTILES, Milestone, SessionSummary
@@ -38,6 +41,7 @@ class _Tally:
         self.second = self.in_second = self.slowest = 0
         self.latencies = array("q")
         self.stride = 1
+        self.operators = Operators()
 
     def count(self, message: Message) -> None:
         summary, second = self.summary, message.at // SECOND
@@ -93,7 +97,8 @@ def _list_once(items: list[Item], item: Item) -> None:
 
 
 class Summarizer(Observer):
-    def __init__(self) -> None:
+    def __init__(self, keys: KeyIds, dependencies: Dependencies | None = None) -> None:
+        self._ledger, self._dependencies = Ledger(keys), dependencies
         self._tallies: dict[tuple[Session, int], _Tally] = {}
         self._links: set[Link] = set()
         self.overflowed = False
@@ -118,6 +123,8 @@ class Summarizer(Observer):
         tally, kind, numbering = self._tally(message), message.shape.kind, message.link.numbering
         summary, order = tally.summary, message.order
         tally.count(message)
+        if events := self._ledger.events_of(message):
+            tally.operators.count(events)
         if numbering and numbering.uuid is not None:
             _list_once(summary.uuids, numbering.uuid)
         if kind == "order-ack":
@@ -128,6 +135,10 @@ class Summarizer(Observer):
             summary.rejects[message.name] += 1
         if not message.shape.business:
             self._session_layer(tally, message)
+
+    def passed_over(self, message: Message) -> None:
+        """It is not selected, but may hold the party details or the first copy of one that is."""
+        self._ledger.events_of(message)
 
     def _session_layer(self, tally: _Tally, message: Message) -> None:
         summary, kind = tally.summary, message.kind
@@ -161,4 +172,11 @@ class Summarizer(Observer):
         self._links.discard(link)
 
     def summaries(self) -> list[SessionSummary]:
+        registered = self._ledger.registry.parties
+        for tally in self._tallies.values():
+            tally.summary.operators = tally.operators.finished(registered)
+            if self._dependencies:
+                self._dependencies.sought.update(("account", key) for _, key in tally.operators.unknown)
+        if self._dependencies:
+            self._dependencies.offered.update(("account", key) for key in registered)
         return [tally.finished() for tally in self._tallies.values()]

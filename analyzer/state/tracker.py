@@ -29,6 +29,9 @@ class Observer:
     def after(self, message: Message) -> None:
         """Called for every message."""
 
+    def passed_over(self, message: Message) -> None:
+        """Takes the place of `after`, for an observer of some sessions and times and a message outside them."""
+
     def moment(self, moment: Moment) -> None:
         """For a disconnect or a hole, the state does not reflect it yet."""
 

@@ -14,7 +14,7 @@ from markupsafe import Markup
 
 from ...rules.profile import Profile
 from ...rules.result import Finding, Result, TestResult
-from ..tables.sessions_report import facts, message_counts, percentile_name
+from ..tables.sessions_report import facts, message_counts, operator_facts, operator_name, percentile_name
 from ..verdict.next_steps import next_steps
 from ..verdict.remarks import cautions_of
 from ..verdict.standings import Standing, standings
@@ -86,6 +86,8 @@ def _environment() -> Environment:
         ladder_of_finding,
         ladder_of_test,
         message_counts,
+        operator_facts,
+        operator_name,
         percentile_name,
         figures.period,
         zone_name,

@@ -4,10 +4,11 @@ from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
 from ...sbe.layout import Field, Group, Template
+from .readable import readable_form
 
-Kind = Literal["signed", "unsigned", "decimal", "text", "spelled", "record", "group"]
+Kind = Literal["signed", "unsigned", "decimal", "text", "spelled", "record", "group", "float", "time"]
 """A `spelled` column holds as text what no one type can: bytes, a decimal whose exponent varies, or a field that is a
-number in one template and a character in another."""
+number in one template and a character in another. Only a table made for reading has `float` and `time`."""
 
 ENVELOPE = ("file", "frame", "time", "time_ns", "session_label", "direction", "template_id", "name", "version", "error")
 """The columns that come before the fields."""
@@ -32,18 +33,20 @@ def members_of(template: Template) -> tuple[Field | Group, ...]:
     return (*template.fields, *template.groups, *template.data)
 
 
-def columns_of(templates: Iterable[Template]) -> tuple[Column, ...]:
+def columns_of(templates: Iterable[Template], readable: bool = False) -> tuple[Column, ...]:
     """One column for each name, in the order in which the names first appear."""
     return _merged(
-        Column(member.name, "spelled") if member in template.data else _column(member)
+        Column(member.name, "spelled") if member in template.data else _column(member, readable)
         for template in templates
         for member in members_of(template)
     )
 
 
-def _column(member: Field | Group) -> Column:
+def _column(member: Field | Group, readable: bool = False) -> Column:
     if isinstance(member, Group):
-        return Column(member.name, "group", parts=_merged(map(_column, member.fields)))
+        return Column(member.name, "group", parts=_merged(_column(field, readable) for field in member.fields))
+    if readable and (form := readable_form(member)):
+        return Column(member.name, form.kind)
     type = member.type
     if type.form == "composite":
         return Column(member.name, "record", parts=_merged(map(_column, type.parts)))

@@ -1,6 +1,6 @@
 """Messages and results as pandas DataFrames. No integer passes through a float, and times are UTC nanoseconds."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from operator import attrgetter
 from typing import Any, TypeVar
@@ -11,7 +11,7 @@ import pyarrow as pa
 from ...analyzer.message import Message
 from ...analyzer.summary import PERCENTILES, SessionSummary
 from ...rules.result import Evidence, Finding, TestResult
-from .columns import Column
+from .columns import ENVELOPE, Column
 from .messages_arrow import arrow_batches, arrow_schema
 
 Row = TypeVar("Row")
@@ -20,10 +20,28 @@ Columns = Mapping[str, tuple[str, Callable[[Row], Any]]]
 
 _INTEGER, _TEXT, _FLAG, _TIME, _OBJECT = "Int64", "string", "boolean", "datetime64[ns, UTC]", "object"
 _DTYPES = {pa.int64(): pd.Int64Dtype(), pa.uint64(): pd.UInt64Dtype(), pa.string(): pd.StringDtype()}
+_DTYPES[pa.bool_()] = pd.BooleanDtype()
 
 
-def of_messages(messages: Iterable[Message], columns: Sequence[Column], show_credentials: bool) -> pd.DataFrame:
-    table = pa.Table.from_batches(arrow_batches(messages, columns, show_credentials), arrow_schema(columns))
+def of_messages(
+    messages: Iterable[Message], columns: Sequence[Column], show_credentials: bool, readable: bool = False
+) -> pd.DataFrame:
+    kinds: list[str] = []
+
+    def noting_kinds() -> Iterator[Message]:
+        for message in messages:
+            kinds.append(message.kind)
+            yield message
+
+    batches = arrow_batches(noting_kinds() if readable else messages, columns, show_credentials, readable)
+    frame = of_table(pa.Table.from_batches(batches, arrow_schema(columns)))
+    if readable:
+        frame = frame.rename(columns={"kind": "fields.kind"})
+        frame.insert(ENVELOPE.index("name") + 1, "kind", _series(_TEXT, kinds))
+    return frame
+
+
+def of_table(table: Any) -> pd.DataFrame:
     return pd.DataFrame(dict(zip(table.column_names, map(_from_arrow, table.columns), strict=True)))
 
 

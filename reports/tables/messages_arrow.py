@@ -14,6 +14,7 @@ from ...rules.result import masked
 from ..words.wording import plain
 from .columns import MANTISSA_DIGITS, Column, members_of
 from .messages_jsonl import as_json
+from .readable import make_readable
 
 BATCH_ROWS = 8192
 
@@ -30,6 +31,7 @@ _ENVELOPE_TYPES = {
     "error": pa.string(),
 }
 _SIMPLE_TYPES = {"signed": pa.int64(), "unsigned": pa.uint64(), "text": pa.string(), "spelled": pa.string()}
+_SIMPLE_TYPES |= {"float": pa.float64(), "time": pa.timestamp("ns", "UTC")}
 _NULLABLE_IN_PANDAS = {pa.int64(): "Int64", pa.uint64(): "UInt64"}
 
 
@@ -46,8 +48,11 @@ def _record(columns: Iterable[Column]) -> Any:
 
 
 def arrow_schema(columns: Sequence[Column]) -> Any:
+    return schema_of(_ENVELOPE_TYPES | {column.heading: _type(column) for column in columns})
+
+
+def schema_of(types: dict[str, Any]) -> Any:
     """With the metadata that keeps pandas from reading an integer column that has gaps as floats."""
-    types = _ENVELOPE_TYPES | {column.heading: _type(column) for column in columns}
     integers = [
         {"name": name, "field_name": name, "pandas_type": str(type), "numpy_type": nullable, "metadata": None}
         for name, type in types.items()
@@ -75,13 +80,17 @@ def _spell(columns: Iterable[Column], records: list[dict[str, Any]]) -> None:
                 record[column.name] = value if isinstance(value, str) else as_json(value)
 
 
-def _fields(shape: Shape, frames: list[bytes], columns: Sequence[Column], show_credentials: bool) -> dict[str, Any]:
+def _fields(
+    shape: Shape, frames: list[bytes], columns: Sequence[Column], show_credentials: bool, readable: bool
+) -> dict[str, Any]:
     """An array for each column that the shape has."""
     names = {member.name for member in members_of(shape.template)}
     own = [column for column in columns if column.name in names]
     records = list(map(shape.decode, frames))
     if not (show_credentials or names.isdisjoint(CREDENTIAL_FIELDS)):
         records = list(map(masked, records))
+    if readable:
+        make_readable(members_of(shape.template), records)
     _spell(own, records)
     return dict(zip((column.name for column in own), pa.array(records, _record(own)).flatten(), strict=True))
 
@@ -104,7 +113,9 @@ def _envelope(messages: list[Message]) -> list[Any]:
     return [pa.array(each, type) for each, type in zip(values, _ENVELOPE_TYPES.values(), strict=True)]
 
 
-def arrow_batches(messages: Iterable[Message], columns: Sequence[Column], show_credentials: bool) -> Iterator[Any]:
+def arrow_batches(
+    messages: Iterable[Message], columns: Sequence[Column], show_credentials: bool, readable: bool = False
+) -> Iterator[Any]:
     """Each batch is converted template by template, and then put back in order."""
     schema, coming = arrow_schema(columns), iter(messages)
     types = [_type(column) for column in columns]
@@ -114,7 +125,7 @@ def arrow_batches(messages: Iterable[Message], columns: Sequence[Column], show_c
         for row, message in enumerate(batch):
             rows_of[message.shape].append(row)
         parts = [
-            (len(rows), _fields(shape, [batch[row].raw for row in rows], columns, show_credentials))
+            (len(rows), _fields(shape, [batch[row].raw for row in rows], columns, show_credentials, readable))
             for shape, rows in rows_of.items()
         ]
         grouped = [row for rows in rows_of.values() for row in rows]

@@ -24,7 +24,7 @@ def _text_cell(text: str) -> str:
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
 
-def _cell(value: Any) -> str:
+def cell(value: Any) -> str:
     """Only text is guarded, so that a negative number stays a number."""
     if isinstance(value, str):
         return _text_cell(value)
@@ -37,7 +37,7 @@ def _piece(member: Field | Group | None, show_credentials: bool) -> Piece:
     if isinstance(member, Group):
         entries = json_entries(member, show_credentials)
         return entries._replace(join=lambda texts: _text_cell(entries.join(texts)))
-    return slot(member, _cell, show_credentials) if member else ""
+    return slot(member, cell, show_credentials) if member else ""
 
 
 def csv_rows(messages: Iterable[Message], columns: Sequence[Column], show_credentials: bool = False) -> Iterator[str]:
@@ -46,9 +46,9 @@ def csv_rows(messages: Iterable[Message], columns: Sequence[Column], show_creden
         cells = ([_piece(members.get(column.name), show_credentials)] for column in columns)
         return compile_message(shape, separated(",", [[""], *cells]))
 
-    bodies, texts = Lazy(compiled), Lazy(_cell)
-    titles: Lazy[Shape, str] = Lazy(lambda shape: f"{shape.template.id},{_cell(shape.template.name)},{shape.version}")
-    yield ",".join(map(_cell, (*ENVELOPE, *(column.heading for column in columns)))) + "\r\n"
+    bodies, texts = Lazy(compiled), Lazy(cell)
+    titles: Lazy[Shape, str] = Lazy(lambda shape: f"{shape.template.id},{cell(shape.template.name)},{shape.version}")
+    yield ",".join(map(cell, (*ENVELOPE, *(column.heading for column in columns)))) + "\r\n"
     for message in messages:
         time_ns = message.time_ns
         yield (

@@ -10,21 +10,10 @@ from ...sbe.decoder import Lazy
 from ...sbe.layout import Field, Group
 from ..words.wording import TIME_FIELDS, printable, shown, timestamp
 from .line_compiler import Entries, Piece, compile_message, slot
+from .readable import STATES
 
 Meaning = Callable[[Any], str]
 
-_STATES = {
-    "0": "New",
-    "4": "Cancelled",
-    "5": "Replaced",
-    "6": "PendingCancel",
-    "8": "Rejected",
-    "C": "Expired",
-    "E": "PendingReplace",
-    "F": "Trade",
-    "I": "OrderStatus",
-}
-"""FIX's names for an OrdStatus or ExecType that the schema makes a constant, and so gives no name."""
 _INDENT = "  "
 
 
@@ -42,7 +31,7 @@ def _meaning(field: Field, kind: str) -> Meaning | None:
     if names:
         return lambda value: names.get(value, "not in the schema")
     if field.name in ("OrdStatus", "ExecType"):
-        return lambda value: _STATES.get(value, "")
+        return lambda value: STATES.get(value, "")
     if field.name in TIME_FIELDS and field.type.code == "Q":
         return lambda time_ns: timestamp(time_ns) if time_ns else ""
     return None

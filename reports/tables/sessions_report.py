@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ...analyzer.observers.summarizer import MAX_LISTED
-from ...analyzer.summary import SessionSummary
+from ...analyzer.summary import OperatorSummary, SessionSummary
 from ..words.rounding import duration, period, quantity
 from ..words.terminal import Page
 
@@ -52,6 +52,42 @@ def facts(summary: SessionSummary) -> dict[str, str]:
     }
 
 
+def _by_count(counts: Counter[str]) -> str:
+    return "; ".join(f"{count:,} x {name}" for name, count in _commonest_first(counts)) or "0"
+
+
+def _counts(**counts: int) -> str:
+    return ", ".join(quantity(count, name.replace("_", " ")) for name, count in counts.items() if count)
+
+
+def operator_name(operator: OperatorSummary) -> str:
+    return operator.name or "(none given)"
+
+
+def operator_facts(operator: OperatorSummary) -> dict[str, str]:
+    unknown = ["some not in the capture" if operator.accounts else "not in the capture"] * operator.has_unknown_account
+    amended = _counts(bust=operator.busts, correction=operator.corrections)
+    others = _counts(
+        mass_cancel=operator.mass_cancels, mass_quote=operator.mass_quotes, quote_cancel=operator.quote_cancels
+    )
+    expired = f"; {operator.eliminations:,} eliminated" * bool(operator.eliminations)
+    return {
+        "Time": period(operator.first_ns, operator.last_ns),
+        "Accounts": "; ".join(filter(None, [_listed(operator.accounts), *unknown])) or "none seen",
+        "Locations": _listed(operator.locations, "; ") or "none given",
+        "Orders": f"{operator.manual_orders:,} manual, {operator.automated_orders:,} automated{expired}",
+        "Requests": f"{operator.manual_requests:,} manual, {operator.automated_requests:,} automated, with "
+        f"{quantity(operator.replaces, 'replace')}, {quantity(operator.cancels, 'cancel')}"
+        + f", {others}"
+        * bool(others),
+        "Fills": f"{operator.fills:,}"
+        + f", for a quantity of {operator.filled_quantity:,}" * bool(operator.fills)
+        + f"; {amended}" * bool(amended),
+        "Rejects": _by_count(operator.rejects),
+        "Unsolicited cancels": _by_count(operator.unsolicited_cancels),
+    }
+
+
 def render_sessions_text(summaries: Sequence[SessionSummary], page: Page) -> str:
     for summary in summaries:
         page.heading(summary.label)
@@ -63,6 +99,11 @@ def render_sessions_text(summaries: Sequence[SessionSummary], page: Page) -> str
         width = max(len(cell) for _, *cells in rows for cell in cells)
         for name, sent, received in rows:
             page.add(name, f"{sent:>{width}}  {received:>{width}}  ", 2)
+        for operator in summary.operators:
+            page.gap()
+            page.add(f"Operator {operator_name(operator)}", indent=2, style="bold")
+            for label, text in operator_facts(operator).items():
+                page.add(text, f"{label}: ".ljust(_LABEL_WIDTH), 4)
     if len(summaries) > 1:
         total = sum(summary.sent.total() + summary.received.total() for summary in summaries)
         page.heading(f"{quantity(len(summaries), 'session')}, {quantity(total, 'message')}")
@@ -91,6 +132,13 @@ def _as_dict(summary: SessionSummary) -> dict[str, Any]:
         "peak_rate": summary.peak_rate,
         "acknowledged": summary.acknowledged,
         "latency_ns": {percentile_name(rank): time for rank, time in summary.latency_ns.items()},
+        "operators": [
+            {
+                name: dict(_commonest_first(value)) if isinstance(value, Counter) else value
+                for name, value in vars(each).items()
+            }
+            for each in summary.operators
+        ],
     }
 
 

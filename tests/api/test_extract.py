@@ -8,9 +8,10 @@ from scapy.layers.inet import TCP
 from scapy.layers.l2 import Ether
 from scapy.utils import RawPcapReader
 
-from ilinkcert.api import InputError, audit, certify, extract, read_messages
-from samples.scenarios import collect
+from ilinkcert.api import InputError, audit, certify, extract, orders_dataframe, read_messages
+from samples.scenarios import BOTH, collect
 from samples.script import Script
+from samples.session import SERVICE_GATEWAY
 from samples.wire import CLIENT, EXCHANGE
 from tests.cases.rules import Case
 from tests.helpers import forms, traffic
@@ -101,7 +102,7 @@ def test_ports_that_another_session_reuses(saved, out):
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_a_time_range_has_the_same_messages_and_no_new_hole(seed, saved, out):
+def test_a_time_range_has_its_messages_and_its_logon_and_blames_nobody(seed, saved, out):
     random, script = Random(seed), Script()
     client = log_on(script.session())
     for _ in range(6):
@@ -114,10 +115,40 @@ def test_a_time_range_has_the_same_messages_and_no_new_hole(seed, saved, out):
     source = saved(traffic.reordered(traffic.duplicated(wire, random), random, reach=seed % 4))
     since, until = sorted(random.sample([message.time_ns for message in read_messages(source)], 2))
     written = extract(source, out, since=since, until=until)
-    assert seen(out) == seen(source, since=since, until=until)
+    logon = [each for each in seen(source)[:4] if each[0] < since]
+    assert seen(out) == logon + seen(source, since=since, until=until)
     assert written.messages == len(seen(out))
-    assert "capture-gap" not in {note.kind for note in audit(out).notes}
+    assert {message.session for message in read_messages(out)} == {"ABC/123@192.0.2.10"}
+    assert ("capture-gap" in {note.kind for note in audit(out).notes}) == bool(written.remarks)
+    assert {rule for rule, *_ in found(out)} <= {rule for rule, *_ in found(source)}
     assert not leaks(out)
+
+
+@pytest.mark.parametrize("format", BOTH)
+def test_an_order_comes_with_its_party_details_and_logon_and_no_other_order(format, saved, out, cli):
+    script = Script(format)
+    service, client = log_on(script.session(gateway=SERVICE_GATEWAY)), log_on(script.session())
+    for party_id in (7001, 7002):
+        service.party_defined(service.define_party(PartyDetailsListReqID=party_id, Memo=f"MEMO{party_id}"))
+    client.acked(client.order(ClOrdID="THEIRS1"))
+    order = client.order(ClOrdID="MINE")
+    client.acked(order)
+    client.filled(client.order(ClOrdID="THEIRS2"))
+    client.idle(100)
+    client.filled(order)
+    client.logoff()
+    source = saved(script.packets)
+    assert "Wrote order MINE" in cli("extract", source, "--order", "MINE", "-o", out).stderr
+    business = [each for each in seen(out) if int(each[3][-3:]) > 513]
+    assert business == seen(source, order="MINE")
+    events = orders_dataframe(out, notes=[])
+    assert list(events.event) == ["new-order", "order-ack", "fill"]
+    assert set(zip(events.session, events.account, strict=True)) == {("ABC/123@192.0.2.10", "ACCOUNT1")}
+    assert not any(text in out.read_bytes() for text in (b"THEIRS", b"MEMO7002"))
+    assert not found(out) and not leaks(out)
+    refused = cli("extract", source, "--order", "NONE", "-o", out.with_name("none.pcap"))
+    assert (refused.exit_code, out.with_name("none.pcap").exists()) == (2, False)
+    assert "no order has the id NONE" in refused.stderr
 
 
 FORMS = {

@@ -16,9 +16,12 @@ CLASSES = {
     "analyzer.notes.Note": "blinds detail evidence kind message subject",
     "analyzer.notes.Place": "file frame time_ns",
     "analyzer.summary.Milestone": "connection detail direction kind place",
+    "analyzer.summary.OperatorSummary": "accounts automated_orders automated_requests busts cancels corrections "
+    "eliminations filled_quantity fills first_ns has_unknown_account last_ns locations manual_orders manual_requests "
+    "mass_cancels mass_quotes name quote_cancels rejects replaces unsolicited_cancels",
     "analyzer.summary.SessionSummary": "acknowledged clients connections firm first_ns gaps gateways label lapses "
     "last_ns latency_ns messages_missed milestones not_applied peak_rate rate rate_seconds received rejects sent "
-    "session systems timeline uuids",
+    "operators session systems timeline uuids",
     "api.extracting.Extract": "connections messages notes packets remarks reproduced subject",
     "rules.advice.FreshStart": "since time_ns",
     "rules.advice.ProfileWarning": "kind message questions",
@@ -39,7 +42,7 @@ CLASSES = {
 }
 NAMES = {
     "api": "CaptureWarning Extract InputError Message Result audit certify extract findings_dataframe "
-    "messages_dataframe read_messages rehearse render sessions sessions_dataframe tests_dataframe",
+    "messages_dataframe orders_dataframe read_messages rehearse render sessions sessions_dataframe tests_dataframe",
     "cli.main": "main",
     "sbe.catalog": "Catalog",
     "sbe.decoder": "Decoder",

@@ -14,7 +14,7 @@ import pandas as pd
 import pyarrow.parquet as pq
 import pytest
 
-from ilinkcert.analyzer.observers import order_trail
+from ilinkcert.analyzer.orders import lives
 from ilinkcert.api import read_messages
 from ilinkcert.reports.tables import messages_arrow
 from ilinkcert.reports.tables.messages import MESSAGE_FORMATS
@@ -376,7 +376,7 @@ def test_an_order_from_before_the_capture(client, follow):
 
 
 def test_a_followed_order_outlasts_the_memory_for_others(client, follow, monkeypatch):
-    monkeypatch.setattr(order_trail, "MAX_REMEMBERED", 8)
+    monkeypatch.setattr(lives, "MAX_ENDED", 8)
     order = client.order(ClOrdID="FIRST")
     life = [order, client.acked(order)]
     for step in (lambda: [r := client.replace(order, ClOrdID="LAST"), client.replaced(order, r)], list):

@@ -1,0 +1,1 @@
+"""Order events as lines, tables and CME's audit trail layout."""

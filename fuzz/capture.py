@@ -7,6 +7,7 @@ from functools import partial
 from .harness import instrumented, run
 
 with instrumented():
+    from ilinkcert.analyzer.capture import express
     from ilinkcert.analyzer.capture.container import read_packets
     from ilinkcert.analyzer.capture.packet import LATEST_NS, CaptureFile, Damage
     from ilinkcert.analyzer.notes import Notes
@@ -18,12 +19,13 @@ from tests.helpers import forms
 from tests.helpers.capture_faults import CLOCK_FAULTS, NATS
 
 PACKERS = [*[bytes] * 11, *forms.COMPRESSORS.values()]
+express.WORTH_A_SIEVE = express.WORTH_SIFTING = 0
 
 
 def read(data):
     """The first byte may ask for the rest to be compressed, which mutations alone would hardly ever achieve."""
     content = PACKERS[data[0] % len(PACKERS)](data[1:]) if data else b""
-    packets = read_packets(CaptureFile("fuzz"), io.BytesIO(content))
+    packets = read_packets(CaptureFile("fuzz", express=True), io.BytesIO(content))
     with suppress(Damage):
         for time_ns, frame, _, flow, _, _, _, _, lacking, _ in Segmenter(Notes()).segments(packets):
             assert 0 <= time_ns <= LATEST_NS
@@ -44,6 +46,8 @@ def seeds():
     yield forms.nanoseconds_as_microseconds([(time_ns + 123_456_789, frame) for time_ns, frame in records])
     yield forms.pcapng([], resolution=6) + forms.Interface().packet(*records[0])
     yield forms.pcap(records)[:-20] + forms.pcap(records)
+    market_data = [(packet.time_ns, forms.udp(14310, bytes(size))) for size in (8, 9, 8)]
+    yield from (write((market_data + records) * 3) for write in forms.CONTAINERS.values())
     client = Script().session()
     client.logon()
     logon = client.script.packets

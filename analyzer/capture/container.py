@@ -3,6 +3,7 @@
 import hashlib
 import io
 import re
+from collections import Counter
 from collections.abc import Generator
 from typing import Any, BinaryIO
 
@@ -67,7 +68,7 @@ def read_packets(file: CaptureFile, stream: BinaryIO) -> Generator[Record, None,
     hashed = _Hashed(file, stream)
     raw = io.BufferedReader(hashed, CHUNK_BYTES)
     file.bytes_read = file.packets = file.frames = 0
-    file.udp_ports = {}
+    file.udp_ports = Counter()
     compressed, chunks = is_compressed(raw), unpacked(raw)
     head = extended(b"", erf.HEADER_SIZE, chunks)
     if head[:4] not in _READERS:

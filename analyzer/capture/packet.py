@@ -1,6 +1,7 @@
 """What the capture readers yield. These are plain tuples, since there is one for every packet."""
 
 import ipaddress
+from collections import Counter
 from collections.abc import Generator, Iterator
 from dataclasses import dataclass, field
 from typing import Final
@@ -39,7 +40,7 @@ class CaptureFile:
     """The packets of a pipe, which cannot be opened a second time."""
     express: bool = False
     """From now on its reader may give the common TCP packets as batches of segments, and leave out the common UDP."""
-    udp_ports: dict[int, int] = field(default_factory=dict)
+    udp_ports: Counter[int] = field(default_factory=Counter)
     """How many packets were left out, by their port."""
 
 

@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 
 from ...protocol.timing import SECOND
-from .express import Express, Form, Stretch
+from .express import Express, Stretch
+from .form import Form
 from .packet import MAX_RECORD_BYTES, CaptureFile, CutOff, Damage, Part, extended
 
 WRONG_UNIT = "its header says microseconds, but its times have nanoseconds"

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ...protocol.timing import SECOND
-from .express import PACKET_BLOCK, Express, Form
+from .express import Express
+from .form import PACKET_BLOCK, Form
 from .packet import LATEST_NS, MAX_RECORD_BYTES, CaptureFile, CutOff, Damage, Part, extended
 from .pcap import MAGICS as PCAP_MAGICS
 from .pcap import WRONG_UNIT
@@ -99,7 +100,7 @@ def _form(order: str, interfaces: list[_Interface], index: int) -> Form | None:
     tick_ns, rest = divmod(SECOND, ticks_per_second)
     first = enumerate(interfaces[:_INTERFACES_COMPARED])
     alike = {index} | {number for number, each in first if each._replace(snap_length=snap_length) == interface}
-    return None if rest else Form(order, link_type, _PACKET_AT, tick_ns << 32, tick_ns, offset_ns, alike)
+    return None if rest else Form(order, link_type, _PACKET_AT, tick_ns << 32, tick_ns, offset_ns, frozenset(alike))
 
 
 def read_pcapng(file: CaptureFile, buffer: bytes, chunks: Iterator[bytes]) -> Part:

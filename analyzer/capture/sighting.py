@@ -19,10 +19,6 @@ def first_frame(data: bytes) -> int | None:
     return found.start() - 2 if found else None
 
 
-def is_within(data: bytes, start: int, end: int) -> bool:
-    return _HEADER.search(data, start, end) is not None
-
-
 @lru_cache(maxsize=64)
 def _decoder(template_id: int, version: int, block_length: int) -> Decoder | None:
     template = _catalog().template(template_id, version)

@@ -1,11 +1,11 @@
 """Stepping over market data, and reading TCP straight from the buffer, give what reading packet by packet gives."""
 
 import random
-import struct
 from functools import partial
 
 import pytest
 
+from ilinkcert.analyzer.capture import express
 from ilinkcert.analyzer.capture.batches import batched
 from ilinkcert.analyzer.capture.layers import Layers
 from ilinkcert.analyzer.capture.packet import FILE
@@ -68,8 +68,10 @@ def seen(folder, read):
 
 
 @pytest.fixture
-def compare(tmp_path):
+def compare(tmp_path, monkeypatch):
     """Returns how many packets were stepped over."""
+    monkeypatch.setattr(express, "WORTH_A_SIEVE", 0)
+    monkeypatch.setattr(express, "WORTH_SIFTING", 0)
 
     def compare(*captures):
         for number, data in enumerate(captures):
@@ -117,10 +119,8 @@ def test_a_capture_that_is_cut_anywhere_and_has_another_appended(write, later, c
 def test_damage_anywhere_is_met_alike(write, compare):
     rng = random.Random(5)
     whole = write(on_a_tap(rng, QUOTES[:3], SESSION[:5]))
-    times = {struct.pack("<I", time_ns >> 32) for time_ns, _ in SESSION}
     for at in rng.sample(range(400, len(whole)), 250):
-        if write is forms.pcap or whole[at & ~3 :][:4] not in times:  # A skipped block's time is not looked at.
-            compare(whole[:at] + bytes([rng.choice([0, 1, 6, 17, 255])]) + whole[at + 1 :])
+        compare(whole[:at] + bytes([rng.choice([0, 1, 6, 17, 255])]) + whole[at + 1 :])
 
 
 def test_a_capture_of_market_data_alone_is_counted_by_port(tmp_path):

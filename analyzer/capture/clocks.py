@@ -12,13 +12,14 @@ from .batches import MAX_FLOWS, WIDEST, flows_of, is_widest, widened
 from .offsets import (
     NEVER_SET_BEFORE_NS,
     NOTABLE_NS,
+    acknowledged_flows,
     bounds_of,
     errors,
     estimate,
     first_violation,
     follow,
     is_the_wrong_one,
-    is_two_sided,
+    may_disagree,
     shifted,
 )
 from .packet import FILE, FLOW, PAYLOAD, TIME, Batch, CaptureFile, Segment, place_of, reverse, source_address
@@ -40,7 +41,7 @@ Route = tuple[bytes, bytes]
 """A direction between two hosts, and the opposite one. Its packets share a clock, whichever connection they are of."""
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=WIDEST)
 def _route(flow: bytes) -> Route:
     back = reverse(flow)
     if back[:-4] != flow[:-4]:
@@ -50,7 +51,7 @@ def _route(flow: bytes) -> Route:
 
 def _by_route(batch: Batch, routes: set[Route]) -> dict[Route, Batch]:
     found: dict[Route, Batch] = {each: [] for route in sorted(routes) for each in (route, route[::-1])}
-    lists = {flow: found[_route(flow)] for flow in flows_of(batch) if _route(flow) in found}
+    lists = {flow: found[route] for flow in flows_of(batch) if (route := _route(flow)) in found}
     for segment in batch:
         if segment[FLOW] in lists:
             lists[segment[FLOW]].append(segment)
@@ -60,7 +61,7 @@ def _by_route(batch: Batch, routes: set[Route]) -> dict[Route, Batch]:
 def _wrong_routes(packets: dict[Route, Batch]) -> Iterator[Route]:
     for route, own in packets.items():
         other = packets[route[::-1]]
-        if route[0] < route[1] and (violation := first_violation(bounds_of(own, other))):
+        if route[0] < route[1] and may_disagree(own, other) and (violation := first_violation(bounds_of(own, other))):
             yield route if is_the_wrong_one(own, other, violation.missed_by(0)) else route[::-1]
 
 
@@ -152,12 +153,20 @@ class Clocks:
         return 0 if batch[-1][FILE].rewinds else max(map(min, pairs), default=0)
 
     def _awaits_a_round_trip(self, batch: Batch) -> bool:
-        packets = _by_route(batch, set(map(_route, flows_of(batch))) - self._routes)
-        return not all(is_two_sided(bounds_of(own, packets[route[::-1]])) for route, own in packets.items())
+        """Whether a new route lacks acknowledged bytes in some direction. The newest is the likeliest to."""
+        new = set(map(_route, flows_of(batch))) - self._routes
+        if any(route[::-1] not in new for route in new):
+            return True
+        newest = _route(batch[-1][FLOW])
+        for routes in (new & {newest, newest[::-1]}, new):
+            own = [each for each in batch if _route(each[FLOW]) in routes] if routes else []
+            if not routes <= set(map(_route, acknowledged_flows(own))):
+                return True
+        return False
 
     def _correct(self, batch: Batch, flows: set[bytes]) -> Batch:
         times = list(map(_time, batch))
-        runs_backwards = times != sorted(times) and min(map(sub, times[1:], times)) < -NOTABLE_NS
+        runs_backwards = times != (in_order := sorted(times)) and min(map(sub, times[1:], times)) < -NOTABLE_NS
         routes = set(map(_route, flows if runs_backwards else flows - self._flows))
         if self._offsets:
             routes |= {route for route in map(_route, flows) if route in self._offsets}
@@ -166,7 +175,7 @@ class Clocks:
             if len(self._flows) > MAX_FLOWS:
                 self._flows, self._routes = set(), set()
             self._flows |= flows
-        if self._unset or min(times) < NEVER_SET_BEFORE_NS:
+        if self._unset or in_order[0] < NEVER_SET_BEFORE_NS:
             return self._watch_unset(batch)
         return batch
 

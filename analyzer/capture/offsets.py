@@ -60,13 +60,19 @@ def shifted(time_ns: int, offset: int) -> int:
     return min(max(time_ns + offset, 0), LATEST_NS)
 
 
+def _end(segment: Segment) -> int | None:
+    """The number that acknowledges it; None for a keep-alive, which repeats one byte long after its acknowledgement."""
+    size = span(segment)
+    return (first_byte(segment) + size) & WRAP if size > 1 or segment[FLAGS] & (SYN | FIN) else None
+
+
 def _acknowledged(senders: Sequence[Segment], receivers: Sequence[Segment]) -> Iterator[tuple[int, int]]:
     """The positions of bytes and of their acknowledgement; among copies, of the earliest."""
     ends: dict[tuple[bytes, int], int] = {}
     acks: dict[tuple[bytes, int], int] = {}
     for position, each in sorted(enumerate(senders), key=lambda pair: pair[1][TIME]):
-        if span(each) > 1 or each[FLAGS] & (SYN | FIN):  # A keep-alive repeats one byte long after its acknowledgement.
-            ends.setdefault((each[FLOW], (first_byte(each) + span(each)) & WRAP), position)
+        if (end := _end(each)) is not None:
+            ends.setdefault((each[FLOW], end), position)
     for position, each in sorted(enumerate(receivers), key=lambda pair: pair[1][TIME]):
         if each[FLAGS] & ACKED:
             acks.setdefault((each[FLOW], each[ACK]), position)
@@ -81,8 +87,16 @@ def bounds_of(own: Sequence[Segment], other: Sequence[Segment]) -> list[Bound]:
     return sorted(found)
 
 
-def is_two_sided(bounds: Sequence[Bound]) -> bool:
-    return len({bound.least == -inf for bound in bounds}) == 2
+def acknowledged_flows(segments: Sequence[Segment]) -> set[bytes]:
+    """Those that give bounds: some of their bytes are acknowledged among these segments."""
+    acks = {(each[FLOW], each[ACK]) for each in segments if each[FLAGS] & ACKED}
+    return {each[FLOW] for each in segments if (end := _end(each)) is not None and (reverse(each[FLOW]), end) in acks}
+
+
+def may_disagree(own: Sequence[Segment], other: Sequence[Segment]) -> bool:
+    """Not if all packets lie closer together than a notable offset."""
+    times = [each[TIME] for each in (*own, *other)]
+    return bool(own and other) and max(times) - min(times) > NOTABLE_NS
 
 
 def first_violation(bounds: Sequence[Bound]) -> Bound | None:

@@ -4,6 +4,7 @@ import ipaddress
 from collections import Counter
 from collections.abc import Generator, Iterator
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Final
 
 from ..notes import Place
@@ -73,6 +74,7 @@ FIN, SYN, RST, ACKED = 0x01, 0x02, 0x04, 0x10
 WRAP = 0xFFFFFFFF
 
 
+@lru_cache(maxsize=1 << 14)
 def reverse(flow: bytes) -> bytes:
     half = (len(flow) - 4) // 2
     return flow[half:-4] + flow[:half] + flow[-2:] + flow[-4:-2]

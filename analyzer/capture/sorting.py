@@ -26,15 +26,16 @@ def _stretches(segments: Batch) -> Iterator[Batch]:
 
 
 def _sorted(segments: Batch) -> Batch:
-    if sorted(segments, key=_time) == segments:
-        return segments
     return [segment for stretch in _stretches(segments) for segment in sorted(stretch, key=_time)]
 
 
 def in_time_order(batches: Iterator[Batch]) -> Iterator[Batch]:
     held: Batch = []
+    in_order = True
     for batch in batches:
-        before, held = len(held), _sorted(held + batch)
+        unchecked = held[-1:] + batch if in_order else held + batch
+        in_order = sorted(unchecked, key=_time) == unchecked
+        before, held = len(held), held + batch if in_order else _sorted(held + batch)
         if before:
             yield held[:before]
             del held[:before]

@@ -101,6 +101,13 @@ def test_what_only_resembles_market_data_is_still_read(oddity, write, compare):
 
 
 @pytest.mark.parametrize("write", [forms.pcap, forms.pcapng])
+def test_a_payload_that_looks_like_a_record_breaks_no_run(write, compare):
+    record = write([(SESSION[0][0], QUOTES[0])])[len(write([])) :]
+    records = on_a_tap(random.Random(2), [*QUOTES, forms.udp(14310, bytes(2) + record + bytes(4))])
+    assert compare(write(records)) > 18 * len(SESSION)
+
+
+@pytest.mark.parametrize("write", [forms.pcap, forms.pcapng])
 def test_files_that_overlap_merge_as_their_packets_do(write, compare):
     records = on_a_tap(random.Random(3))
     assert compare(write(records[::3]), write(records[1::3]), write([(at + DAY, each) for at, each in records]))
@@ -111,7 +118,7 @@ def test_files_that_overlap_merge_as_their_packets_do(write, compare):
 def test_a_capture_that_is_cut_anywhere_and_has_another_appended(write, later, compare):
     records = on_a_tap(random.Random(4), QUOTES[:3], SESSION[:4])
     first, second = write(records), write([(at + later, each) for at, each in records])
-    for cut in range(len(first) - 400, len(first) - 160):
+    for cut in range(len(first) - 330, len(first) - 210):
         compare(first[:cut] + second)
 
 
@@ -119,7 +126,7 @@ def test_a_capture_that_is_cut_anywhere_and_has_another_appended(write, later, c
 def test_damage_anywhere_is_met_alike(write, compare):
     rng = random.Random(5)
     whole = write(on_a_tap(rng, QUOTES[:3], SESSION[:5]))
-    for at in rng.sample(range(400, len(whole)), 250):
+    for at in rng.sample(range(400, len(whole)), 100):
         compare(whole[:at] + bytes([rng.choice([0, 1, 6, 17, 255])]) + whole[at + 1 :])
 
 

@@ -134,7 +134,7 @@ def test_an_earlier_uuid_is_replayed_in_the_version_of_today_and_closed_by_a_seq
 
 def test_a_standby_ends_with_its_primary_and_the_backup_takes_no_logon_alone():
     client = logged_on()
-    standby = Standby(client, hands_over=False)
+    standby = Standby(client)
     standby.stand_by()
     client.logoff()
     standby.expect(TERMINATE, ErrorCodes=26)

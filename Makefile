@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 FOLDERS := sbe protocol analyzer rules gateway reports api cli
 
-.PHONY: demo test lint sweep-runs sweep-losses sweep-forms bench docs samples table
+.PHONY: demo test lint sweep-runs sweep-losses sweep-forms sweep-gateway bench docs samples table
 
 # Each extra is installed when it is first needed, and again when pyproject.toml changes.
 .PRECIOUS: $(VENV)/with-%
@@ -18,6 +18,9 @@ demo: $(VENV)/with-samples
 	$(BIN)/python -m samples.build build/demo --suite cgw
 	$(BIN)/ilinkcert certify build/demo --profile samples/cgw-profile.toml --instruments samples/instruments.csv \
 		--output - --output build/demo.html
+	$(BIN)/ilinkcert rehearse --test cgw/reset-uuid --test cgw/gap-over-2500 --test cgw/failover-rebind \
+		--test cgw/outright-complete --record build/rehearsal.pcap --output - --output build/rehearsal.html \
+		-- $(BIN)/python samples/client.py
 
 test: $(VENV)/with-test
 	$(BIN)/python -m pytest --numprocesses auto --quiet $(ARGS)
@@ -33,6 +36,9 @@ lint: $(VENV)/with-dev
 
 sweep-runs sweep-losses sweep-forms: sweep-%: $(VENV)/with-test
 	$(BIN)/python -m fuzz.$* $(ARGS)
+
+sweep-gateway: $(VENV)/with-test
+	$(BIN)/python -m tests.gateway.sweep $(ARGS)
 
 build/sbe-peer/bin/python:
 	$(PYTHON) -m venv build/sbe-peer

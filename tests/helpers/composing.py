@@ -151,7 +151,8 @@ class WholeRun(Script):
                 if not client.leaving:
                     client.disconnect()
         self.in_step = False
-        self.end(but=self.kept.get(("ABC", PRIMARY)))
+        stays = not (part.wrong and part.joint == NEW_UUID)
+        self.end(but=self.kept.get(("ABC", PRIMARY)) if stays else None)
 
 
 class Part(NamedTuple):
@@ -282,8 +283,7 @@ def faults_of_wrong_run(run):
     spoilt = names(wrong.scenario, run.suite)
     parts = [part for part in run.parts if part.wrong or not spoilt & passed_alone(part.scenario, *run[:2])]
     if wrong.scenario.play.__name__ in MENDED_BY_NEIGHBOURS:
-        at = parts.index(wrong)
-        parts[at : at + 2] = [part._replace(joint=NEW_UUID) for part in parts[at : at + 2]]
+        parts[parts.index(wrong)] = wrong._replace(joint=NEW_UUID)
     passed = run._replace(parts=parts).judged(spoilt)[0]
     if passed:
         passed -= passed_alone(wrong.scenario, *run[:2])

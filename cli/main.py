@@ -1,5 +1,6 @@
 """The `ilinkcert` command. Each subcommand's module is imported only when it is needed."""
 
+import gc
 import os
 import sys
 import warnings
@@ -17,6 +18,9 @@ EXIT_STATUS = {"pass": 0, "fail": 1, "incomplete": 3}
 UNUSABLE = 2
 INTERRUPTED, PIPE_CLOSED = 130, 141
 """As a shell reports those signals."""
+
+_ALLOCATIONS_BETWEEN_COLLECTIONS = 20_000
+"""More than a few batches of packets, which hold no cycles and need not be searched for any."""
 
 _MODULES = {
     "certify": "judge",
@@ -87,6 +91,7 @@ def main() -> None:
     Exit status: 0 pass, 1 fail, 2 wrong usage or unusable input, 3 incomplete.
     Completion:  eval "$(_ILINKCERT_COMPLETE=bash_source ilinkcert)"
     """
+    gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
     warnings.formatwarning = lambda message, *_, **__: f"ilinkcert: {message}\n"
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")

@@ -21,6 +21,8 @@ _KEY = struct.Struct("<5H")
 _PLAUSIBLE_TEMPLATES = range(500, 1000)
 _PLAUSIBLE_VERSIONS = range(100)
 _COPIES_COMPARED = 16
+_MAX_FAMILIAR = 128
+_UNFAMILIAR: tuple[int, Any] = -1, None
 _SEGMENTS_PEEKED = 256
 _OTHER_PROTOCOLS = {b"8=FIX": "iLink 2 or other tag=value FIX", b"\x16\x03": "TLS", b"\x17\x03": "TLS"}
 
@@ -50,7 +52,7 @@ class Receiver(Protocol):
 class Side:
     """The framing state of one stream."""
 
-    __slots__ = ("after_fault", "buffer", "from_client", "in_step", "junk", "latest", "lost")
+    __slots__ = ("after_fault", "buffer", "familiar", "from_client", "in_step", "junk", "latest", "lost")
 
     def __init__(self, stream: Stream) -> None:
         self.buffer = b""
@@ -60,6 +62,8 @@ class Side:
         """Whether a frame must begin at the start of `buffer`."""
         self.after_fault = False
         self.from_client = False
+        self.familiar: dict[bytes, tuple[int, Shape]] = {}
+        """Headers that it has had, of templates that only its side sends, each with its frame's length."""
         self.junk: tuple[Segment, str] | None = None
         self.lost: tuple[Segment, bool] | None = None
         """The first junk and the first hole from before the connection was known to be iLink 3."""
@@ -98,7 +102,20 @@ class Framer:
         return shape
 
     def data(self, stream: Stream, payload: bytes, segment: Segment, at: int) -> None:
+        """This runs for every segment. One that is a whole frame of a familiar kind takes the short way."""
         side: Side = stream.framing or _side(stream)
+        size, shape = side.familiar.get(payload[:HEADER_SIZE], _UNFAMILIAR)
+        if size == len(payload) and side.in_step and not side.buffer:
+            message = Message(shape, payload, stream.connection.link, side.from_client, segment, at, stream.next)
+            if size != shape.plain_size:
+                self._inspect(message, side)
+            else:
+                side.after_fault = False
+            self.receiver.message(message)
+        else:
+            self._frame(stream, side, payload, segment, at)
+
+    def _frame(self, stream: Stream, side: Side, payload: bytes, segment: Segment, at: int) -> None:
         link = stream.connection.link
         completing, carried = segment, 0
         if side.buffer:
@@ -145,6 +162,8 @@ class Framer:
                 self._inspect(message, side)
             else:
                 side.after_fault = False
+            if shape.from_client is side.from_client and len(side.familiar) < _MAX_FAMILIAR:
+                side.familiar[payload[start : start + HEADER_SIZE]] = length, shape
             self.receiver.message(message)
             start = end
         if start < len(payload):

@@ -23,6 +23,7 @@ MAX_CLOSED = 1024
 _RETRANSMISSION_NS = SECOND // 10
 """A copy that comes sooner than this is a mirror's duplicate, and no sign of trouble in the network."""
 _SEGMENTS_BETWEEN_PAUSES = 2048
+_TELLING_FLAGS = FIN | SYN | RST | ACKED
 
 
 class Sink(Protocol):
@@ -68,7 +69,7 @@ class Reassembler:
                 if (
                     stream is None
                     or seq != stream.next
-                    or flags & (FIN | SYN | RST | ACKED) != ACKED
+                    or flags & _TELLING_FLAGS != ACKED
                     or lacking
                     or stream.last is None
                     or (ack != stream.peer.next and (ack - stream.peer.next) & WRAP < 0x80000000)

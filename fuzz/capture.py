@@ -19,7 +19,7 @@ from tests.helpers import forms
 from tests.helpers.capture_faults import CLOCK_FAULTS, NATS
 
 PACKERS = [*[bytes] * 11, *forms.COMPRESSORS.values()]
-express.WORTH_A_SIEVE = express.WORTH_SIFTING = 0
+express.LONG_FILE_BYTES = 0
 
 
 def read(data):

@@ -7,7 +7,7 @@ from .capture import PACKERS, seeds
 from .harness import instrumented, run
 
 with instrumented():
-    from ilinkcert.analyzer.capture import datagrams  # noqa: F401
+    from ilinkcert.analyzer.capture import sieve  # noqa: F401
     from ilinkcert.analyzer.capture.batches import batched
     from ilinkcert.analyzer.capture.container import read_packets
     from ilinkcert.analyzer.capture.layers import Layers

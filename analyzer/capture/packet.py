@@ -5,11 +5,12 @@ from collections import Counter
 from collections.abc import Generator, Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import Final
+from typing import Final, NamedTuple
 
 from ..notes import Place
 
 MAX_RECORD_BYTES = 16 << 20
+PACKET_BLOCK = 6
 LATEST_NS = (1 << 63) - 1
 """The latest time that tables can hold, in the year 2262."""
 
@@ -43,6 +44,20 @@ class CaptureFile:
     """From now on its reader may give the common TCP packets as batches of segments, and leave out the common UDP."""
     udp_ports: Counter[int] = field(default_factory=Counter)
     """How many packets were left out, by their port."""
+
+
+class Form(NamedTuple):
+    """How the records of a pcap or pcapng file are laid out."""
+
+    order: str
+    link_type: int
+    header_size: int
+    high_ns: int
+    low_ns: int
+    """A record's time is two words, in these units."""
+    offset_ns: int = 0
+    interfaces: frozenset[int] = frozenset()
+    """For pcapng's blocks, the interfaces that have this form."""
 
 
 Packet = tuple[int, int, CaptureFile, int, bytes, int]

@@ -5,9 +5,8 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 
 from ...protocol.timing import SECOND
-from .express import Express, Stretch
-from .form import Form
-from .packet import MAX_RECORD_BYTES, CaptureFile, CutOff, Damage, Part, extended
+from .express import read_at_once
+from .packet import MAX_RECORD_BYTES, CaptureFile, CutOff, Damage, Form, Part, extended
 
 WRONG_UNIT = "its header says microseconds, but its times have nanoseconds"
 
@@ -64,19 +63,6 @@ def _appended(file: CaptureFile, rest: bytes, last_seconds: int, chunks: Iterato
     return rest
 
 
-def _stretch(express: Express, records: _Records, signature: bytes, buffer: bytes, at: int, frame: int) -> Stretch:
-    """A capture that begins inside a record breaks a chain of common packets, so only its end is searched for one."""
-    stretch = express.read(buffer, at, len(buffer), frame)
-    if stretch.end == at:
-        return stretch
-    has_leapt = abs(stretch.time_ns // SECOND - records.unpack(buffer, at)[0]) >= _DAY_SECONDS
-    is_chain = not has_leapt and all(isinstance(record, list) for record in stretch.records)
-    if is_chain and buffer.find(signature, stretch.last_at, stretch.end + len(signature) - 1) < 0:
-        return stretch
-    appended = buffer.find(signature, at)
-    return stretch if appended < 0 else express.read(buffer, at, appended, frame)
-
-
 def read_pcap(file: CaptureFile, buffer: bytes, chunks: Iterator[bytes]) -> Part:
     buffer = extended(buffer, _FILE_HEADER_SIZE, chunks)
     if len(buffer) < _FILE_HEADER_SIZE:
@@ -86,18 +72,16 @@ def read_pcap(file: CaptureFile, buffer: bytes, chunks: Iterator[bytes]) -> Part
     records = _Records(order, header_size)
     unpack, at, time_ns = records.unpack, _FILE_HEADER_SIZE, 0
     frame = first = file.frames
-    sought, express = at, Express.of(file, Form(order, link_type, header_size, SECOND, tick_ns))
+    sought = at
     while True:
         if tick_ns == _MICROSECOND and frame - first < _RECORDS_TO_TRUST_THE_UNIT:
             appended = buffer.find(signature, max(at, sought))
             if records.has_nanoseconds(buffer, at, len(buffer) if appended < 0 else appended):
                 tick_ns, file.remarks["clock-unit"] = 1, WRONG_UNIT
-                express = Express.of(file, Form(order, link_type, header_size, SECOND, tick_ns))
-        if express and file.express and sought <= at:
-            stretch = _stretch(express, records, signature, buffer, at, frame)
-            stretch.add_to(file, frame)
-            at, frame, file.frames, time_ns = stretch.end, stretch.frame, stretch.frame, stretch.time_ns or time_ns
-            yield from stretch.records
+        if sought <= at:
+            form = Form(order, link_type, header_size, SECOND, tick_ns)
+            at, frame, last_ns = yield from read_at_once(file, form, buffer, at, frame)
+            file.frames, time_ns = frame, last_ns or time_ns
         appended = buffer.find(signature, max(at, sought))  # Unless a packet happens to carry a capture.
         size, needed = len(buffer) if appended < 0 else appended, header_size
         while at + header_size <= size:

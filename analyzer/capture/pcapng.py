@@ -5,9 +5,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ...protocol.timing import SECOND
-from .express import Express
-from .form import PACKET_BLOCK, Form
-from .packet import LATEST_NS, MAX_RECORD_BYTES, CaptureFile, CutOff, Damage, Part, extended
+from .express import read_at_once
+from .packet import LATEST_NS, MAX_RECORD_BYTES, PACKET_BLOCK, CaptureFile, CutOff, Damage, Form, Part, extended
 from .pcap import MAGICS as PCAP_MAGICS
 from .pcap import WRONG_UNIT
 
@@ -100,14 +99,15 @@ def _form(order: str, interfaces: list[_Interface], index: int) -> Form | None:
     tick_ns, rest = divmod(SECOND, ticks_per_second)
     first = enumerate(interfaces[:_INTERFACES_COMPARED])
     alike = {index} | {number for number, each in first if each._replace(snap_length=snap_length) == interface}
-    return None if rest else Form(order, link_type, _PACKET_AT, tick_ns << 32, tick_ns, offset_ns, frozenset(alike))
+    if rest or abs(offset_ns) > LATEST_NS:
+        return None
+    return Form(order, link_type, _PACKET_AT, tick_ns << 32, tick_ns, offset_ns, frozenset(alike))
 
 
 def read_pcapng(file: CaptureFile, buffer: bytes, chunks: Iterator[bytes]) -> Part:
     interfaces: list[_Interface] = []
     frame, time_ns = file.frames, 0
     blocks = _Blocks(buffer, chunks)
-    express: Express | None = None
     headers = {
         kind: {order: struct.Struct(order + codes).unpack_from for order in "<>"}
         for kind, codes in ((_PACKET, "8xIIIII"), (_OLD_PACKET, "8xH2xIIII"))
@@ -150,13 +150,9 @@ def read_pcapng(file: CaptureFile, buffer: bytes, chunks: Iterator[bytes]) -> Pa
             yield time_ns, frame, file, link_type, data, length
             if blocks.is_fresh and file.express and kind == _PACKET:
                 blocks.is_fresh = False
-                if (form := _form(order, interfaces, index)) != (express and express.form):
-                    express = Express.of(file, form) if form else None
-                if express:
-                    stretch = express.read(blocks.buffer, blocks.at, len(blocks.buffer), frame)
-                    stretch.add_to(file, frame)
-                    blocks.at, frame, time_ns = stretch.end, stretch.frame, stretch.time_ns or time_ns
-                    yield from stretch.records
+                if form := _form(order, interfaces, index):
+                    blocks.at, frame, last_ns = yield from read_at_once(file, form, blocks.buffer, blocks.at, frame)
+                    time_ns = last_ns or time_ns
     except IndexError:
         raise Damage(f"frame {frame + 1} names an interface that the file has not declared") from None
     except struct.error:

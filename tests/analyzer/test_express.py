@@ -70,8 +70,7 @@ def seen(folder, read):
 @pytest.fixture
 def compare(tmp_path, monkeypatch):
     """Returns how many packets were stepped over."""
-    monkeypatch.setattr(express, "WORTH_A_SIEVE", 0)
-    monkeypatch.setattr(express, "WORTH_SIFTING", 0)
+    monkeypatch.setattr(express, "LONG_FILE_BYTES", 0)
 
     def compare(*captures):
         for number, data in enumerate(captures):
@@ -98,6 +97,13 @@ def test_market_data_is_stepped_over_in_the_common_forms(name, wrap, compare):
 @pytest.mark.parametrize("oddity", ODDITIES)
 def test_what_only_resembles_market_data_is_still_read(oddity, write, compare):
     compare(write(on_a_tap(random.Random(2), [*QUOTES, ODDITIES[oddity]])))
+
+
+@pytest.mark.parametrize("wrap", forms.WRAPS)
+def test_tcp_in_any_wrapping_gives_the_same_segments(wrap, compare):
+    link, wrapper = forms.WRAPS[wrap]
+    snapped = [(time_ns, frame[:100], len(frame)) for time_ns, frame in forms.wrapped(SESSION, wrapper)]
+    compare(forms.pcap(forms.wrapped(SESSION, wrapper) + snapped, link))
 
 
 @pytest.mark.parametrize("write", [forms.pcap, forms.pcapng])
@@ -131,7 +137,7 @@ def test_damage_anywhere_is_met_alike(write, compare):
 
 
 def test_a_capture_of_market_data_alone_is_counted_by_port(tmp_path):
-    frames = [forms.udp(14310, bytes(60))] * 9000 + [forms.udp(15310, bytes(60))] * 1000
+    frames = [forms.udp(14310, bytes(60))] * 29_000 + [forms.udp(15310, bytes(60))] * 1000
     (path := tmp_path / "tap.pcap").write_bytes(forms.pcap([(SESSION[0][0], frame) for frame in frames]))
-    with pytest.raises(InputError, match=r"in 10000 packets\n  UDP packets: 10000 \(port 14310, port 15310\)"):
+    with pytest.raises(InputError, match=r"in 30000 packets\n  UDP packets: 30000 \(port 14310, port 15310\)"):
         audit(path)

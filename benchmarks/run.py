@@ -8,19 +8,33 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
+from ilinkcert.rules.instruments import MAX_INSTRUMENTS
 from samples.build import WEEK
 from samples.script import MONDAY_MORNING
 
 from .day import write_day
+from .tap import FORMATS, write_crowd, write_secdef, write_tap
 
 HERE = Path(__file__).parent
 ILINKCERT = [str(Path(sys.executable).with_name("ilinkcert"))]
 PEERS = str(HERE / "peers.py")
 SLOW_PEER_MESSAGES = 50_000
 """tshark and the sbe package read a shorter day, and are compared by rate."""
+DATAGRAMS, HOSTS = 19, 12_000
+_SPLIT = "import sys\nfor line in open(sys.argv[1]): line.split('\\x01')"
+_LOAD = """
+import sys
+from ilinkcert.api import InputError
+from ilinkcert.api.files import load_instruments
+try:
+    load_instruments(sys.argv[1])
+except InputError:
+    sys.exit(2)
+"""
 
 _WEIGH = """
 import os, subprocess, sys
@@ -53,14 +67,26 @@ def compare(commands, repeats):
     return [Cost(*map(statistics.median, zip(*costs, strict=True))) for costs in zip(*rounds, strict=True)]
 
 
+@cache
+def plain_day(folder, messages):
+    return write_day(folder / f"plain-{messages}.pcap", messages)
+
+
+def dpkt(folder, options):
+    day = plain_day(folder, options.messages)
+    ours, theirs = compare([[*ILINKCERT, "audit", day], [sys.executable, PEERS, "dpkt", day]], options.repeats)
+    rates = (f"{options.messages / cost.cpu_seconds:,.0f}" for cost in (ours, theirs))
+    print("\nMessages per CPU s: {} by audit, {} by a bare dpkt loop".format(*rates), end=", ")
+    print(f"{theirs.cpu_seconds / ours.cpu_seconds:.2f}x; peak {ours.megabytes:.0f} and {theirs.megabytes:.0f} MB")
+
+
 def speed(folder, options):
     size, short = options.messages, min(options.messages, SLOW_PEER_MESSAGES)
-    day, short_day = write_day(folder / "day.pcap", size), write_day(folder / "short.pcap", short)
+    day, short_day = plain_day(folder, size), plain_day(folder, short)
     commands = {
         "ilinkcert audit": (size, [*ILINKCERT, "audit", day]),
         "ilinkcert certify": (size, [*ILINKCERT, "certify", day]),
         "ilinkcert decode (jsonl)": (size, [*ILINKCERT, "decode", day, "--format", "jsonl"]),
-        "dpkt, headers only": (size, [sys.executable, PEERS, "dpkt", day]),
     }
     if options.schema and options.sbe_python:
         commands["dpkt and sbe"] = short, [options.sbe_python, PEERS, "sbe", short_day, options.schema]
@@ -115,11 +141,52 @@ def cores(folder, options):
     print(f"\nTwo hosts, two weeks: {one:.1f} s in one process, {two:.1f} s with --jobs 2, {one / two:.2f}x")
 
 
-PARTS = {part.__name__: part for part in (speed, start_up, cores, growth)}
+def one_file(folder, options):
+    day = plain_day(folder, options.messages)
+    one, two = (
+        cost.seconds for cost in compare([[*ILINKCERT, "audit", day, "-j", n] for n in (1, 2)], options.repeats)
+    )
+    print(f"\nOne file of four sessions: {one:.2f} s in one process, {two:.2f} s with --jobs 2, {one / two:.2f}x")
+
+
+def market_data(folder, options):
+    messages = options.messages * 2 // 5
+    print(f"\n{messages:,} messages, alone and with {DATAGRAMS} UDP packets to each of their packets:")
+    for format in FORMATS:
+        taps = [write_tap(folder / f"tap-{n}", plain_day(folder, messages), n, format) for n in (0, DATAGRAMS)]
+        alone, mixed = (cost.cpu_seconds for cost in compare([[*ILINKCERT, "audit", t] for t in taps], options.repeats))
+        print(f"{format:7} {alone:.2f} and {mixed:.2f} CPU s, {mixed / alone:.2f}x")
+
+
+def hosts(folder, options):
+    crowd = write_crowd(folder / "crowd.pcap", plain_day(folder, 100), HOSTS)
+    (cost,) = compare([[*ILINKCERT, "audit", crowd]], options.repeats)
+    print(f"\nShort connections from {HOSTS:,} hosts: {cost.cpu_seconds:.2f} CPU s")
+
+
+def instruments(folder, options):
+    lines = options.messages * 2
+    secdef = write_secdef(folder / "secdef.dat", lines)
+    costs = compare([[sys.executable, "-c", program, secdef] for program in (_LOAD, _SPLIT)], options.repeats)
+    ours, bare = (cost.cpu_seconds for cost in costs)
+    print(f"\nA secdef.dat of {lines:,} lines: {ours:.2f} CPU s, {ours / bare:.2f}x splitting them at their separators")
+
+
+def instrument_limit(folder, options):
+    with open(path := folder / "too-many.dat", "w", encoding="ascii") as file:
+        file.writelines(f"48={id}\x011151=ES\n" for id in range(MAX_INSTRUMENTS + 1))
+    cost = measure([sys.executable, "-c", _LOAD, path], status=2)
+    print(f"\nOne instrument more than {MAX_INSTRUMENTS:,} is refused in {cost.cpu_seconds:.1f} CPU s")
+
+
+PARTS = {
+    part.__name__: part
+    for part in (dpkt, speed, start_up, market_data, hosts, one_file, cores, instruments, instrument_limit, growth)
+}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", choices=PARTS, action="append")
+    parser.add_argument("--only", choices=PARTS, action="extend", nargs="+")
     parser.add_argument("--messages", type=int, default=500_000)
     parser.add_argument("--factor", type=int, default=10, help="how much longer the long day is")
     parser.add_argument("--repeats", type=int, default=3)

@@ -1,8 +1,8 @@
 """A buffer's common packets, all at once: IPv4 without options, with one VLAN tag at most.
 
 TCP goes straight to segments. UDP is only counted, unless it is a tunnel or may have iLink 3 in it. Any other packet is
-handed on as it is. The records are not stepped through: every place that looks like the start of one is found, and those
-count that form a chain from a known start. Where the chain ends, the format's own reader takes over.
+handed on as it is. The records are not stepped through: every place that looks like the start of one is found, and
+those count that form a chain from a known start. Where it ends, the format's own reader takes over.
 """
 
 from functools import lru_cache
@@ -147,7 +147,9 @@ def sift(file: CaptureFile, form: Form, buffer: bytes, at: int, frame: int) -> S
     payloads = [buffer[start:end] for start, end in zip(payload_at[tcp].tolist(), ip_end[tcp].tolist(), strict=True)]
     flow, seq, ack, flags = (ip[name][tcp].tolist() for name in ("flow", "seq", "ack", "flags"))
     frames, vlans = (tcp + (frame + 1)).tolist(), ((ip["tag"] & 0xFFF) * is_tagged)[tcp].tolist()
-    segments: Batch = list(zip(times[tcp].tolist(), frames, repeat(file), flow, seq, ack, flags, payloads, repeat(0), vlans))
+    segments: Batch = list(
+        zip(times[tcp].tolist(), frames, repeat(file), flow, seq, ack, flags, payloads, repeat(0), vlans)
+    )
 
     records: list[Record] = []
     given = 0

@@ -1,8 +1,6 @@
 """What captures are certified against, and the two halves of the work: a pass, and the result of one or more."""
 
-import gc
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -20,20 +18,10 @@ from ..rules.overall import certify_verdict
 from ..rules.profile import DEFAULT_SUITE
 from ..rules.result import Result, TestResult
 from ..sbe.inputs import InputError, StrPath, suggestion
+from .collector import rare_collections
 from .files import Paths, as_list, load_instruments, load_keys, load_own_tests, load_profile
 from .judging import excuse_garbled, file_records, judge_with_keys, presentable
 from .run import Progress, Reading, ReadResult, ReadTask, Request
-
-
-@contextmanager
-def _rare_collections() -> Iterator[None]:
-    """The journal is a great many objects that stay alive, which Python's collector would walk over and over."""
-    usual = gc.get_threshold()
-    gc.set_threshold(200_000, 50, 50)
-    try:
-        yield
-    finally:
-        gc.set_threshold(*usual)
 
 
 def _suite_of(named: list[str], suite: str | None, own: list[str]) -> str | None:
@@ -125,7 +113,7 @@ class Certification:
         faults, notes, history = Findings(), Notes(), History()
         keep = history.noting(faults.add)
         certifier.on_fault = lambda fault: keep(weighed) if (weighed := weigh(fault)) else None
-        with _rare_collections():
+        with rare_collections():
             judge = judge_with_keys(task, certifier.after, self.keys, notes, history)
             read = Reading(task, certifier, *others, judge=judge, summaries=summaries, notes=notes).finish(progress)
             tests = certifier.finish(blind=any(note.blinds for note in request.notes.sorted() + notes.sorted()))

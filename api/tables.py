@@ -11,6 +11,7 @@ from ..analyzer.times import When, Zone, zone_of
 from ..reports.tables.columns import columns_of
 from ..rules.result import Result
 from ..sbe.inputs import StrPath
+from .collector import rare_collections
 from .files import Names, Paths, load_symbols
 from .orders import read_orders
 from .reading import Types, read_messages, sessions
@@ -111,7 +112,7 @@ def orders_dataframe(
         notes=found,
         progress=progress,
     )
-    with closing(events):
+    with closing(events), rare_collections():
         table = of_orders(events, symbols, readable)
     return _finished(table, zone_of(timezone), found, notes)
 

@@ -9,6 +9,7 @@ import click
 
 from ..analyzer.notes import Note
 from ..analyzer.times import zone_of
+from ..api.collector import rare_collections
 from ..api.files import load_symbols
 from ..api.orders import read_orders
 from ..api.pipes import is_pipe
@@ -75,6 +76,7 @@ def orders_command(
     is_live = format not in ("parquet", AUDIT_TRAIL) and any(map(is_pipe, options["captures"]))
     options |= {"manual": manual or (False if automated else None), "party_definitions": format == AUDIT_TRAIL}
     with (
+        rare_collections(),
         times_in(zone_of(options["timezone"])),
         progress_bar(not is_terminal(output)) as progress,
         closing(read_orders(**options | filters, promptly=is_live, notes=notes, progress=progress)) as events,

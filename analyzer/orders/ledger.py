@@ -3,12 +3,13 @@
 from collections.abc import Callable
 from typing import Any
 
-from ...protocol.values import ENDED, FULLY_FILLED
+from ...protocol.kinds import OTHER, UNKNOWN
+from ...protocol.values import ENDED, FULLY_FILLED, UNDEFINED
 from ...sbe.decoder import Lazy
 from ..key_ids import KeyIds
 from ..message import Shape, picks
 from ..state.model import Message, Session
-from .event import SENDERS, TERMS, Events, OrderEvent, Party, Reason, Sender, new_event
+from .event import SENDERS, TERMS, Events, OrderEvent, Party, Reason, Sender, Terms, new_event
 from .lives import Asked, Life, Lives
 from .quotes import QuoteParties, cancelled_entries, quoted_sides, rejected_entries, requested_entries
 from .reasons import NOT_ASKED, REASONS, REQUEST_UNSEEN
@@ -16,6 +17,7 @@ from .registry import DEFINING_KINDS, Registry, party_of
 from .repeats import Repeats
 from .requests import REQUEST_OF, Requests
 
+_NO_EVENT = frozenset(("party-list-request", UNKNOWN, OTHER))
 _TRADES = ("fill", "spread-fill", "leg-fill", "addendum", "spread-addendum", "leg-addendum", "execution-ack")
 _LEGS = ("leg-fill", "leg-addendum")
 """Their instrument and side are the leg's, and not the order's."""
@@ -65,12 +67,10 @@ class Ledger:
             "mass-quote": lambda message: quoted_sides(*self._plain(message)),
             "mass-quote-ack": self._mass_quote_ack,
             "quote-cancel": lambda message: cancelled_entries(*self._plain(message)),
+            "quote-cancel-ack": self._quote_cancel_ack,
             "quote-request": lambda message: requested_entries(*self._plain(message)),
             "mass-action-report": self._mass_action_report,
             "business-reject": self._business_reject,
-            "party-list-request": lambda message: (),
-            "unknown": lambda message: (),
-            "other": lambda message: (),
         }
 
     def events_of(self, message: Message) -> Events | None:
@@ -82,6 +82,8 @@ class Ledger:
             return ()
         if self._repeats.is_repeat(message):
             return None
+        if shape.kind in _NO_EVENT:
+            return ()
         if self._announcements or self.announced:
             self._take_announcement(message)
         is_misplaced = shape.from_client is (not message.from_client)
@@ -160,7 +162,7 @@ class Ledger:
         sender, terms = SENDERS[wire[:3]], TERMS[wire[3:8]]
         party_id, clordid, order_id, request_id, owner, quantity, price, filled, left, status = wire[8:]
         if not (clordid or order_id):
-            return self._plain(message)
+            return [event._replace(terms=Terms()) if status == UNDEFINED else event for event in self._plain(message)]
         security, side = (None, None) if kind in _LEGS else terms[:2]
         life = self.life = self._lives.mentioned(message, order_id, clordid, security, side, request_id, owner)
         reason = REASONS[kind](message) if kind in REASONS else None
@@ -217,6 +219,10 @@ class Ledger:
         if not whole.party_id:
             self._quotes.accept(self._requests.answered_by(message), rejections)
         return rejections or [whole]
+
+    def _quote_cancel_ack(self, message: Message) -> Events:
+        (whole,) = self._plain(message)
+        return [whole, *(() if whole.reason and whole.reason.rejects else rejected_entries(whole))]
 
     def _mass_action_report(self, message: Message) -> Events:
         """An event for each order, with that order's own party details."""

@@ -20,6 +20,8 @@ _NAMESAKES = 16
 _NAMES_KEPT = 4
 _REQUESTS_KEPT = 16
 _FIRST_ANSWERS = ("order-ack", "order-reject")
+_MAY_MISNAME = ("replace", "cancel", "replace-reject", "cancel-reject", "pending-replace")
+"""Their ClOrdID is the request's, and need not become the order's."""
 _RECORD = struct.Struct("<qQQ")
 _KEY_SIZE = 8
 _SHELVES, _SHELF_BYTES = 4096, 256 * _RECORD.size
@@ -149,6 +151,7 @@ class Lives:
         life = self._new(message.link.session, security, side)
         life.serial, life.request_id = message.serial, request_id
         if clordid:
+            life.clordid = clordid
             self._name(life, clordid)
         return life
 
@@ -164,13 +167,17 @@ class Lives:
     ) -> Life:
         """`owner` is the OrigOrderUser of a cancel on behalf."""
         session, kind = message.link.session, message.shape.kind
-        life = None
-        for each in self._by_id.get(id or 0, ()):
-            if (life is None or each.session is session) and each.is_in(session, clordid, security, owner):
-                life = each
-                if each.session is session:
-                    break
-        if life and life.session is session and life.clordid == clordid and not owner and kind not in _FIRST_ANSWERS:
+        sharing, life = self._by_id.get(id or 0, ()), None
+        for each in sharing:
+            if each.session is session and each.clordid == clordid and (security == each.security or not security):
+                if not owner and kind not in _FIRST_ANSWERS:
+                    return each
+                break
+        if sharing:
+            found = [each for each in sharing if each.is_in(session, clordid, security, owner)]
+            life = next((each for each in found if each.session is session), found[0] if found else None)
+        elif id and kind == "order-ack" and (life := self._acknowledged(session, clordid, security, request_id)):
+            life.id, self._by_id[id] = id, (life,)
             return life
         named = self._named(session, clordid, owner) if clordid else []
         if not id and kind != "order-reject":
@@ -190,11 +197,22 @@ class Lives:
             if owner and owner != "".join(session.identity or ()):
                 life.guest = session
             elif session is not life.guest:
-                life.session, life.clordid = session, None if clordid else life.clordid
-        if clordid and clordid != life.clordid and life.session is session:
+                life.session = session
+        if clordid and life.session is session:
             self._name(life, clordid)
+            if life.clordid is None or kind not in _MAY_MISNAME:
+                life.clordid = clordid
         life.security, life.side = life.security or security, life.side or side
         return life
+
+    def _acknowledged(
+        self, session: Session, clordid: str | None, security: int | None, request_id: int | None
+    ) -> Life | None:
+        """The short way, for the usual case: the only order of that name waits for just this answer."""
+        life, *others = self._by_name.get((session.identity, clordid or ""), (None,))
+        if life is None or others or life.session is not session or life.id or life.ended:
+            return None
+        return life if life.request_id == request_id and life.security == security else None
 
     def _named(self, session: Session, clordid: str, owner: str | None) -> list[Life]:
         """The session's own first. Another address of its Session and Firm counts once that has stopped."""
@@ -233,7 +251,7 @@ class Lives:
         return waiting[0] if waiting else None
 
     def _name(self, life: Life, clordid: str) -> None:
-        life.clordid, name = clordid, (life.session.identity, clordid)
+        name = life.session.identity, clordid
         if name not in life.names:
             if len(life.names) >= _NAMES_KEPT:
                 _remove(self._by_name, life.names[0], life)
@@ -271,10 +289,10 @@ def _has_sent(life: Life, request_id: int | None) -> bool:
 
 
 def _is_given_anew(holder: Life, waiting: Life, message: Message, request_id: int | None) -> bool:
-    """Whether an acknowledgement gives a new order the OrderID of one that has ended, or that is another segment's."""
+    """Whether an acknowledgement gives a new order the OrderID of an older one, or of another segment's."""
     is_late = message["PossRetransFlag"] and (not _has_sent(waiting, request_id) or holder.request_id == request_id)
-    is_free = holder.ended or holder.session is not waiting.session
-    return message.shape.kind == "order-ack" and is_free and not is_late
+    is_another = holder.session is not waiting.session or holder.request_id != request_id == waiting.request_id
+    return message.shape.kind == "order-ack" and (holder.ended or is_another) and not is_late
 
 
 def _remove(index: dict[Key, tuple[Life, ...]], key: Key, life: Life) -> None:

@@ -1,10 +1,12 @@
 """The entries of quote messages as events. Each function takes the event of the whole message."""
 
 from itertools import islice
+from typing import Any
 
 from ...protocol.values import BUY, BY_SET, SELL
+from ...sbe.decoder import Lazy
 from ..state.model import Message
-from .event import NO_ORDER, TERMS, Events, OrderEvent, Party, new_event
+from .event import TERMS, Events, OrderEvent, Party, new_event
 from .reasons import QUOTE_WITHDRAWN, entry_rejection
 
 MAX_QUOTES = 100_000
@@ -16,45 +18,31 @@ _ONE_SIDED = "QuoteEntryID", "SecurityID", "Side", "OrderQty", "Price"
 _PAIRED_TEMPLATE = 517
 
 
+def _quoted(wire: tuple[Any, ...]) -> tuple[Any, ...]:
+    """The members of an event from `order_id` on."""
+    security, side, size, price, index = wire
+    return None, TERMS[security, side], size, price, None, None, None if size else QUOTE_WITHDRAWN, (_ENTRIES, index)
+
+
+_QUOTED = Lazy(_quoted)
+
+
 def quoted_sides(whole: OrderEvent) -> Events:
     """The QuoteEntryID stands as the ClOrdID, as it does in the quote's fills."""
-    message, sender, party_id, party = whole[:4]
-    sides = []
-    if message.template_id == _PAIRED_TEMPLATE:
-        for index, (id, security, bid_size, bid, offer_size, offer) in enumerate(
-            message.entries(_ENTRIES, *_TWO_SIDED)
-        ):
-            name, entry, has_bid = str(id), (_ENTRIES, index), bid_size is not None or bid is not None
-            if has_bid:
-                sides.append((name, TERMS[security, BUY], bid_size, bid, entry))
-            if offer_size is not None or offer is not None:
-                sides.append((name, TERMS[security, SELL], offer_size, offer, entry))
-            elif not has_bid:
-                sides.append((name, TERMS[security,], None, None, entry))
-    else:
+    message, head, events = whole.message, whole[:5], []
+    if message.template_id != _PAIRED_TEMPLATE:
         for index, (id, security, side, size, price) in enumerate(message.entries(_ENTRIES, *_ONE_SIDED)):
-            sides.append((str(id), TERMS[security, side], size, price, (_ENTRIES, index)))
-    return [
-        new_event(
-            (
-                message,
-                sender,
-                party_id,
-                party,
-                NO_ORDER,
-                name,
-                None,
-                terms,
-                size,
-                price,
-                None,
-                None,
-                None if size else QUOTE_WITHDRAWN,
-                entry,
-            )
-        )
-        for name, terms, size, price, entry in sides
-    ] or [whole]
+            events.append(new_event((*head, str(id), *_QUOTED[security, side, size, price, index])))
+        return events or [whole]
+    for index, (id, security, bid_size, bid, offer_size, offer) in enumerate(message.entries(_ENTRIES, *_TWO_SIDED)):
+        named, has_bid = (*head, str(id)), bid_size is not None or bid is not None
+        if has_bid:
+            events.append(new_event(named + _QUOTED[security, BUY, bid_size, bid, index]))
+        if offer_size is not None or offer is not None:
+            events.append(new_event(named + _QUOTED[security, SELL, offer_size, offer, index]))
+        elif not has_bid:
+            events.append(new_event(named + _QUOTED[security, None, None, None, index]))
+    return events or [whole]
 
 
 def rejected_entries(whole: OrderEvent) -> Events:

@@ -140,12 +140,12 @@ def _reject(fields: dict[str, Any]) -> str | None:
 
 
 def _row(message: Message, fields: dict[str, Any], flow: str | None = None) -> str:
-    kind, identity, sent = message.kind, message.link.session.identity, fields["SendingTimeEpoch"]
+    kind, identity, sent = message.kind, message.link.session.identity, message["SendingTimeEpoch"]
     values = fields | {
         "timestamp": f"{_SECONDS[sent // SECOND]}.{sent % SECOND:09d}" if sent else None,
         "direction": "TO CME" if message.from_client else "FROM CME",
         "Session": identity and identity[0],
-        "type": _ROWS[kind][0].format_map(fields),
+        "type": _ROWS[kind][0].format_map(message),
         "flow": flow,
         "reject": _reject(fields),
     }

@@ -1,6 +1,5 @@
 """Order events as lines to read: when and who, and then what."""
 
-import os
 import textwrap
 from collections.abc import Iterable, Iterator
 from functools import partial
@@ -49,14 +48,14 @@ def _price(mantissa: int | None) -> str:
     return "" if mantissa is None else f" at {shown(price_of(mantissa))}"
 
 
-def _reason(reason: Reason | None) -> str:
-    return f", {printable(str(reason))}" if reason else ""
+def _reason(reason: Reason) -> str:
+    return printable(str(reason))
 
 
 def _lines(events: Iterable[OrderEvent], symbols: Symbols, many_files: bool, between: str) -> Iterator[str]:
     clocks, prices, reasons = Lazy(_clock), Lazy(_price), Lazy(_reason)
     origins, terms_of = Lazy(partial(_origin, between=between)), Lazy(partial(_terms, symbols=symbols))
-    files: Lazy[str, str] = Lazy(lambda path: f" of {printable(os.path.basename(path))}" * many_files)
+    files: Lazy[str, str] = Lazy(lambda path: f" of {printable(path)}" * many_files)
     last, head, tail, kind = None, "", "", ""
     for event in events:
         message, _, _, _, (order, _), clordid, id, terms, quantity, price, _, left, reason, _ = event
@@ -68,11 +67,13 @@ def _lines(events: Iterable[OrderEvent], symbols: Symbols, many_files: bool, bet
             tail = f"{given}{replayed} (frame {segment[FRAME]}{files[segment[FILE].path]})\n"
         side, instrument, unusual = terms_of[terms]
         name = UNKNOWN if not clordid else clordid if clordid.isprintable() else printable(clordid)
-        yield (
-            f"{head}{name.ljust(8)}{side}{'' if quantity is None else f' {quantity}'}{instrument}{prices[price]}"
+        what = (
+            f"{side}{'' if quantity is None else f' {quantity}'}{instrument}{prices[price]}"
             f"{unusual if unusual and kind in _SETS_TERMS else ''}{'' if left is None else f', {left} left'}"
-            f"{reasons[reason]}{tail}"
         )
+        if reason:
+            what = f"{what}, {reasons[reason]}" if what else f" {reasons[reason]}"
+        yield f"{head}{name.ljust(8)}{what}{tail}"
 
 
 def text_lines(events: Iterable[OrderEvent], symbols: Symbols, many_files: bool, width: int | None) -> Iterator[str]:
@@ -85,8 +86,8 @@ def text_lines(events: Iterable[OrderEvent], symbols: Symbols, many_files: bool,
 def _folded(line: str, width: int) -> str:
     who, what = line.splitlines()
     head, _, frame = what.rpartition(" (frame ")
-    rows = textwrap.wrap(who, width, subsequent_indent=_INDENT, break_on_hyphens=False)
-    rows += textwrap.wrap(
-        f"{head} (frame\0{frame}", width, initial_indent="  ", subsequent_indent=_INDENT, break_on_hyphens=False
+    wrap = partial(
+        textwrap.wrap, width=width, subsequent_indent=_INDENT, break_long_words=False, break_on_hyphens=False
     )
+    rows = wrap(who) + wrap(f"{head} " + f"(frame {frame}".replace(" ", "\0"), initial_indent="  ")
     return "\n".join(rows).replace("\0", " ") + "\n"

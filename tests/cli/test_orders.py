@@ -6,6 +6,7 @@ import json
 import re
 import shutil
 from decimal import Decimal
+from random import Random
 
 import pandas as pd
 import pytest
@@ -14,10 +15,13 @@ from ilinkcert.api import CaptureWarning, audit, messages_dataframe, orders_data
 from ilinkcert.api.orders import read_orders
 from ilinkcert.reports.orders.formats import ORDER_FORMATS
 from ilinkcert.reports.orders.text import text_lines
+from ilinkcert.sbe.layout import HEADER_SIZE
+from ilinkcert.sbe.table import builtin_schemas
 from samples.scenarios import BOTH, business, crosses, mass_requests, quotes, trades
 from samples.script import Script
 from samples.session import KEYS, SERVICE_GATEWAY
 from samples.trader import ON_DEMAND
+from samples.wire import CLIENT, EXCHANGE
 from tests.helpers.support import ROOT, SAMPLES, SHARED, needs_shared, write
 
 DESK = SAMPLES / "desk.pcap"
@@ -126,8 +130,36 @@ def test_wire_text_stays_text_and_keys_are_masked(format, saved, cli):
         assert not [cell for row in table(text) for cell in row.values() if cell.startswith(("=", "+"))]
 
 
-def test_a_narrow_terminal_gets_every_word():
-    wide, narrow = ("".join(text_lines(read_orders(DESK), {}, True, width)) for width in (160, 80))
+@pytest.mark.parametrize("version", [2, 9])
+def test_no_business_message_is_too_odd_for_any_format(version, saved, cli):
+    client, random = Script(version=version).session(), Random(version)
+    client.logon()
+    for id, template in builtin_schemas()[version].templates.items():
+        for side in (CLIENT, EXCHANGE) * (id > 513):
+            groups = {group.name: [{}, {}] for group in template.groups}
+            frame = client.frame(id, groups)[0]
+            root = HEADER_SIZE + template.block_length
+            noisy = frame[:HEADER_SIZE] + random.randbytes(template.block_length) + frame[root:]
+            cut = random.randrange(HEADER_SIZE, len(frame))
+            client.transmit(side, frame + noisy + cut.to_bytes(2, "little") + noisy[2:cut])
+    path = saved(client.script)
+    for format in ORDER_FORMATS:
+        result = cli("orders", path, "--format", format)
+        assert result.exit_code in (0, 3) and len(result.stdout_bytes) > 10_000
+    assert "Operator" in cli("sessions", path).stdout
+
+
+@needs_shared
+def test_cmes_own_acknowledgement_of_a_quote_cancel_is_not_unsolicited():
+    reasons = [event.reason for event in read_orders(SHARED / "captures" / "real" / "QuoteCancelAck.pcap")]
+    assert [(str(each), each.unsolicited) for each in reasons] == [
+        (f"all quotes {g}", False) for g in ("2$", "N2", "T$")
+    ]
+
+
+def test_a_narrow_terminal_gets_every_word(monkeypatch):
+    monkeypatch.chdir(SAMPLES)
+    wide, narrow = ("".join(text_lines(read_orders("desk.pcap"), {}, True, width)) for width in (160, 80))
     assert wide.split() == narrow.split() and "(frame 9 of desk.pcap)" in narrow
     assert max(map(len, narrow.splitlines())) <= 80
 

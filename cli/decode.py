@@ -13,7 +13,7 @@ from ..protocol.kinds import TEMPLATES_OF
 from ..reports.tables.messages import FORMAT_OF_SUFFIX, MESSAGE_FORMATS, write_messages
 from ..reports.words.local_time import times_in
 from ..reports.words.wording import printable
-from .destination import STANDARD_OUTPUT, check_destination, format_of, is_terminal, opened
+from .destination import check_destination, format_of, is_terminal, opened, output_option
 from .options import reads_captures
 from .screen import progress_bar, tell_notes
 
@@ -39,13 +39,7 @@ def _complete_types(context: click.Context, parameter: click.Parameter, typed: s
     help="Only the life of the order with this ClOrdID or OrderID, with its party details. May be repeated.",
 )
 @click.option("--format", type=click.Choice(MESSAGE_FORMATS, case_sensitive=False), help="The default is text.")
-@click.option(
-    "--output",
-    "-o",
-    type=click.Path(allow_dash=True),
-    default=STANDARD_OUTPUT,
-    help="Write here, in the format of the suffix: .txt, .jsonl, .csv or .parquet.",
-)
+@output_option(FORMAT_OF_SUFFIX)
 @click.option("--show-credentials", is_flag=True, help="Do not mask HMAC signatures and access key ids.")
 def decode_command(
     format: str | None, output: str, show_credentials: bool, order: tuple[str, ...], **options: Any

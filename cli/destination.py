@@ -1,10 +1,10 @@
 """Where a command that streams its result writes it: a file, or standard output."""
 
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import click
 
@@ -12,6 +12,11 @@ from ..api.outputs import atomic, check_output
 from ..reports.words.wording import printable
 
 STANDARD_OUTPUT = "-"
+
+
+def output_option(suffixes: Iterable[str]) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+    words = f"Write here, in the format of the suffix: {', '.join(suffixes)}."
+    return click.option("--output", "-o", type=click.Path(allow_dash=True), default=STANDARD_OUTPUT, help=words)
 
 
 def format_of(output: str, format_of_suffix: Mapping[str, str]) -> str:

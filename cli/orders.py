@@ -17,7 +17,7 @@ from ..reports.orders.formats import AUDIT_TRAIL, ORDER_FORMATS, write_orders
 from ..reports.tables.messages import FORMAT_OF_SUFFIX
 from ..reports.words.local_time import times_in
 from ..reports.words.wording import printable
-from .destination import STANDARD_OUTPUT, check_destination, format_of, is_terminal, opened
+from .destination import check_destination, format_of, is_terminal, opened, output_option
 from .main import EXIT_STATUS
 from .options import FILE, reads_captures
 from .screen import progress_bar, tell_notes
@@ -37,13 +37,7 @@ from .screen import progress_bar, tell_notes
 @click.option("--automated", is_flag=True, help="Only what is marked as automated.")
 @click.option("--instruments", type=FILE, help="secdef.dat or a CSV, to show symbols.")
 @click.option("--format", type=click.Choice(ORDER_FORMATS, case_sensitive=False), help="The default is text.")
-@click.option(
-    "--output",
-    "-o",
-    type=click.Path(allow_dash=True),
-    default=STANDARD_OUTPUT,
-    help="Write here, in the format of the suffix: .txt, .jsonl, .csv or .parquet.",
-)
+@output_option(FORMAT_OF_SUFFIX)
 def orders_command(
     format: str | None,
     output: str,

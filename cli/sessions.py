@@ -11,21 +11,17 @@ from ..api.reading import sessions
 from ..reports.tables.sessions_report import render_sessions_json, render_sessions_text
 from ..reports.words.local_time import times_in
 from ..reports.words.terminal import Page
-from .destination import STANDARD_OUTPUT, check_destination, format_of, opened
+from .destination import STANDARD_OUTPUT, check_destination, format_of, opened, output_option
 from .options import reads_captures
 from .screen import page, progress_bar, tell_notes
+
+_FORMAT_OF_SUFFIX = {".txt": "text", ".json": "json"}
 
 
 @click.command("sessions", short_help="Show who talked to whom, and how much.")
 @reads_captures
 @click.option("--format", type=click.Choice(("text", "json"), case_sensitive=False), help="The default is text.")
-@click.option(
-    "--output",
-    "-o",
-    type=click.Path(allow_dash=True),
-    default=STANDARD_OUTPUT,
-    help="Write here, in the format of the suffix: .txt or .json.",
-)
+@output_option(_FORMAT_OF_SUFFIX)
 def sessions_command(format: str | None, output: str, **options: Any) -> None:
     """Summarise each session: its ends, trading system, UUIDs, messages, gaps, rejects, peak rate and latency,
     and what each operator did.
@@ -42,7 +38,7 @@ def sessions_command(format: str | None, output: str, **options: Any) -> None:
       ilinkcert sessions november/ -o november.json
       ilinkcert sessions today.pcap --format json | jq '.sessions[].latency_ns'
     """
-    format = format or format_of(output, {".txt": "text", ".json": "json"})
+    format = format or format_of(output, _FORMAT_OF_SUFFIX)
     check_destination(output, options["captures"] + options["schema"], None)
     notes: list[Note] = []
     with progress_bar() as progress:

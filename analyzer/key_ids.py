@@ -119,6 +119,8 @@ class KeyIds:
 
     def masked_message(self, message: AnyMessage) -> AnyMessage:
         """The message, or a copy if it quotes a key. Its own AccessKeyID is left as it is."""
+        if not (_PROSE_AT[message.shape] or self._heads.search(message.raw)):
+            return message
         for field, at, text in self._texts(message.shape, message.raw):
             if (masked := self.masked(text, field)) != text:
                 message, raw, size = copy(message), message.raw, field.type.size

@@ -33,7 +33,8 @@ def _finished(table: "DataFrame", zone: tzinfo, found: Iterable[Note], notes: li
         more = f" There are {len(holes) - 1} more such notes." if holes[1:] else ""
         warnings.warn(f"The table may lack rows. {holes[0].kind}: {holes[0].message}{more}", CaptureWarning, 3)
     for name in table.select_dtypes("datetimetz") if zone is not UTC else ():
-        table[name] = table[name].dt.tz_convert(zone)
+        if not str(name).endswith("Date"):  # In another zone, it would show the day before.
+            table[name] = table[name].dt.tz_convert(zone)
     return table
 
 

@@ -17,11 +17,12 @@ from .registry import DEFINING_KINDS, Registry, party_of
 from .repeats import Repeats
 from .requests import REQUEST_OF, Requests
 
+_SIDES = 2
 _NO_EVENT = frozenset(("party-list-request", UNKNOWN, OTHER))
-_TRADES = ("fill", "spread-fill", "leg-fill", "addendum", "spread-addendum", "leg-addendum", "execution-ack")
-_LEGS = ("leg-fill", "leg-addendum")
+_TRADES = {"fill", "spread-fill", "leg-fill", "addendum", "spread-addendum", "leg-addendum", "execution-ack"}
+_LEGS = {"leg-fill", "leg-addendum"}
 """Their instrument and side are the leg's, and not the order's."""
-_ENDINGS = ("cancel-ack", "elimination", "order-reject")
+_ENDINGS = {"cancel-ack", "elimination", "order-reject"}
 _FINAL_STATUSES = {"fill": (FULLY_FILLED,), "spread-fill": (FULLY_FILLED,), "status-report": ENDED}
 _ANSWERED = {f"{kind}-{answer}": kind for kind in ("replace", "cancel") for answer in ("ack", "reject")}
 _ABOUT_AN_ORDER = (*_TRADES, *_ENDINGS, *_ANSWERED, "replace", "cancel", "order-ack", "order-status", "status-report")
@@ -92,7 +93,7 @@ class Ledger:
             fault = Reason("malformed", message.error or f"the {message.direction} may not send it")
             events = [event._replace(reason=event.reason or fault) for event in events]
         if message.from_client and events:
-            self._requests.add(events)
+            self._requests.add(events[:_SIDES] if events[0].party_id else events)  # Quotes matter only on demand.
         return events
 
     def _take_announcement(self, message: Message) -> None:
@@ -169,7 +170,7 @@ class Ledger:
         if message.from_client:
             party = self._party(message, party_id)
             if kind in ("replace", "cancel"):
-                life.ask(Asked(kind, request_id, party))
+                life.ask(tuple.__new__(Asked, (kind, request_id, party)))
         else:
             asked = life.answer(_ANSWERED[kind], request_id) if kind in _ANSWERED else None
             party = self._reported_party(message, life, party_id, None if owner else asked)
@@ -199,7 +200,7 @@ class Ledger:
         kind = report.shape.kind
         if party_id:
             party = life.party if party_id == life.party_id and not asked else None
-            party = party or self._party(report, party_id)
+            party = party or self.registry.find(report.link.session, party_id)
         elif asked and kind != "cancel-ack":
             party = asked.party or self._party(report, party_id)
         else:

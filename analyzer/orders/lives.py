@@ -136,7 +136,7 @@ class Lives:
         if ids is None:
             self._count += 1
             name = f"{ID_PREFIX}{self._count}"
-            ids = OrderIds(name, name)
+            ids = tuple.__new__(OrderIds, (name, name))
         life = Life(ids, session, security, side)
         self._working[life] = None
         if len(self._working) > MAX_WORKING:
@@ -291,7 +291,8 @@ def _has_sent(life: Life, request_id: int | None) -> bool:
 def _is_given_anew(holder: Life, waiting: Life, message: Message, request_id: int | None) -> bool:
     """Whether an acknowledgement gives a new order the OrderID of an older one, or of another segment's."""
     is_late = message["PossRetransFlag"] and (not _has_sent(waiting, request_id) or holder.request_id == request_id)
-    is_another = holder.session is not waiting.session or holder.request_id != request_id == waiting.request_id
+    is_another = (holder.session, holder.clordid) != (waiting.session, waiting.clordid)
+    is_another |= holder.request_id != request_id == waiting.request_id
     return message.shape.kind == "order-ack" and (holder.ended or is_another) and not is_late
 
 

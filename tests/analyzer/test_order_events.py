@@ -124,6 +124,16 @@ def test_an_order_that_was_never_applied_does_not_take_its_successors_reports(sc
     assert events(script, "order") == ["order:1", "order:2", "order:2"]
 
 
+@pytest.mark.parametrize("second", [{"ClOrdID": "B", "OrderRequestID": 1}, {"ClOrdID": "A", "OrderRequestID": 2}])
+def test_an_order_id_that_is_given_again_goes_to_the_new_order(second, script, client, events):
+    for fields in ({"ClOrdID": "A", "OrderRequestID": 1}, second):
+        order = client.order(**fields)
+        order["OrderID"] = 1
+        client.acked(order)
+        client.filled(order, 1)
+    assert events(script, "order") == ["order:1"] * 3 + ["order:2"] * 3
+
+
 def test_a_bust_finds_an_order_that_was_let_go(script, client, events, monkeypatch):
     monkeypatch.setattr(lives, "MAX_ENDED", 2)
     orders = [client.order() for _ in range(6)]

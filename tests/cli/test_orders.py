@@ -224,11 +224,14 @@ def test_decode_follows_an_order_with_its_on_demand_party_details():
 
 def test_a_readable_table_has_names_floats_and_times(saved):
     client = logged_on()
-    client.filled(client.order(SendingTimeEpoch=client.script.now - 1), 1)
+    client.filled(client.order(SendingTimeEpoch=client.script.now - 1), 1, TradeDate=20514)
+    crosses.send_cross(client, 1)
     client.acked(client.order(Side=9))
     quotes.send_quote(client, template=quotes.BY_SIDE)
     path = saved(client.script)
-    frame = messages_dataframe(path, readable=True).set_index("kind")
+    frame = messages_dataframe(path, readable=True, timezone="CT").set_index("kind")
+    assert frame.loc["cross", ["OrdType", "CrossType"]].tolist() == ["Limit", "Cross"]
+    assert str(frame.loc["fill", "TradeDate"].date()) == "2026-03-02"
     assert frame.loc["new-order", "Side"].tolist() == ["Buy", "9"]
     assert frame.loc[["fill", "order-ack"], "OrdStatus"].tolist() == ["PartiallyFilled", "New"]
     assert (frame["time"] - frame["SendingTimeEpoch"]).loc["new-order"].iloc[0].value == 1_000_001

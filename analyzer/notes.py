@@ -152,6 +152,11 @@ NOTE_KINDS = {
         "Add the key to the file given with --keys.",
         what="A logon uses an access key that the key file lacks.",
     ),
+    "reports-missing": NoteKind(
+        "Their events, which may be fills or cancels, are missing.",
+        "Hand over the capture of their replay, or compare with the drop copy.",
+        what="`orders` met a gap in CME's numbers that no replay in the capture fills.",
+    ),
     "late-party-details": NoteKind(
         "The events before that have no account.",
         "Give the capture as a file, or name the account with --account, so that it is read ahead.",
@@ -175,7 +180,8 @@ NOTE_KINDS = {
 }
 
 
-_CUTS, _BAD_CLOCKS = ("cut-off-file", "cut-off-message", "unknown-template"), ("no-timestamps", "clock-unusable")
+_CUTS = "cut-off-file", "cut-off-message", "unknown-template", "reports-missing"
+_BAD_CLOCKS = ("no-timestamps", "clock-unusable")
 _UNREAD_PACKETS = "unsupported-wrapping", "unsupported-link", "unreadable-packet"
 
 

@@ -9,13 +9,13 @@ from functools import partial
 from ..analyzer.capture.compression import unpacked
 from ..analyzer.capture.packet import CaptureFile, Damage
 from ..analyzer.key_ids import KeyIds
-from ..analyzer.notes import Note
+from ..analyzer.notes import MAX_NOTES_OF_A_KIND, Note, Notes
 from ..analyzer.observers.order_trail import OrderSearch, OrderTrail
 from ..analyzer.orders.event import OrderEvent, Party
 from ..analyzer.orders.ledger import Ledger
 from ..analyzer.orders.registry import DEFINING_KINDS, Key, Registry
 from ..analyzer.selection import Selection
-from ..analyzer.state.model import Message
+from ..analyzer.state.model import Gap, Message, Moment
 from ..analyzer.state.tracker import Observer
 from ..analyzer.times import When, Zone
 from ..sbe.inputs import InputError
@@ -99,6 +99,7 @@ class _Collector(Observer):
     def __init__(self, ledger: Ledger, selection: Selection, party_definitions: bool) -> None:
         self.events: list[OrderEvent] = []
         self._events_of, self._selection = ledger.events_of, selection or None
+        self._gaps: list[Gap] = []
         self._left_out = "" if party_definitions else "party-definition"
 
     def after(self, message: Message) -> None:
@@ -106,6 +107,18 @@ class _Collector(Observer):
         is_selected = self._selection is None or self._selection.has(message.link, message.time_ns)
         if events and is_selected and message.shape.kind != self._left_out:
             self.events += events
+
+    def moment(self, moment: Moment) -> None:
+        if moment.kind == Moment.GAP and (self._selection is None or self._selection.has(moment.link, moment.at)):
+            shown = [gap for gap in moment.link.session.gaps if gap.shown_by is moment.cause and gap.proved]
+            self._gaps = [gap for gap in self._gaps if gap.missing][-MAX_NOTES_OF_A_KIND:] + shown
+
+    def note_gaps(self, notes: Notes) -> None:
+        """Where bytes were lost, that has its own note, and the replay may be among them."""
+        for gap in self._gaps:
+            if gap.missing and not gap.shown_by.link.session.has_lost_bytes:
+                detail = f"CME published messages that were never replayed, with SeqNum {gap.missing}"
+                notes.add("reports-missing", gap.shown_by.session, detail, gap.shown_by.place)
 
 
 class OrderEvents(Stream[OrderEvent]):
@@ -155,6 +168,7 @@ def read_orders(
                 for test in tests:
                     batch = list(filter(test, batch))
                 yield batch
+            collector.note_gaps(reading.read.notes)
             if late := registry.late:
                 detail = f"party details {late['PartyDetailsListReqID']} are defined after their first use"
                 reading.read.notes.add("late-party-details", late.session, detail, late.place)

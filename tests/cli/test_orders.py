@@ -184,6 +184,12 @@ def test_holes_are_said(format, status, cli, tmp_path):
         orders_dataframe(SAMPLES / "incomplete.pcap")
 
 
+@pytest.mark.parametrize(("name", "status"), [("failing", 3), ("passing", 0)])
+def test_a_report_that_was_never_replayed_is_a_hole(name, status, cli):
+    result = cli("orders", SAMPLES / f"{name}.pcap", "--format", "audit-trail")
+    assert (result.exit_code, "reports-missing" in result.stderr) == (status, bool(status))
+
+
 def test_operators_have_their_figures(cli, tmp_path):
     assert cli("sessions", DESK, "-o", tmp_path / "out.json").stdout == ""
     algo, desk = json.loads((tmp_path / "out.json").read_text())["sessions"][0]["operators"]

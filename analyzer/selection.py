@@ -61,6 +61,8 @@ class Selection:
     ) -> "Selection":
         first = None if since is None or str(since) == "" else TypedTime(since, zone)
         start, end = _span(first, None if until is None else TypedTime(until, zone), extent)
+        if start > LATEST_NS:
+            raise InputError(f"since ({since}) is later than any time that a capture can hold")
         if end < start:
             raise InputError(f"until ({until}) is before since ({since})")
         return cls(tuple(name.strip().casefold() for name in sessions), start, end)

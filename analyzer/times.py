@@ -29,6 +29,8 @@ _SHORT_ZONES = {
     "Asia/Tokyo": ("jst",),
 }
 _ZONE_OF = {short: name for name, shorts in _SHORT_ZONES.items() for short in shorts}
+_LONGEST_SHORT_ZONE = 4
+"""Short forms that differ by one letter are half a world apart, so none is suggested for another."""
 _MONTHS = "january february march april may june july august september october november december"
 _MONTH_OF = {name[:size]: n for n, name in enumerate(_MONTHS.split(), 1) for size in (3, 4, len(name))}
 
@@ -64,7 +66,8 @@ def zone_of(zone: Zone) -> tzinfo:
     known = {each.rpartition("/")[2].casefold(): each for each in names} | {each.casefold(): each for each in names}
     if found := known.get(name.replace(" ", "_")):
         return ZoneInfo(found)
-    hint = suggestion(name, names) or "; give one such as America/Chicago, CT, UTC or -06:00"
+    near = suggestion(name, names) if len(name) > _LONGEST_SHORT_ZONE else ""
+    hint = near or "; give one such as America/Chicago, CT, UTC or -06:00"
     raise InputError(f"there is no time zone {str(zone)[:80]!r}{hint}")
 
 

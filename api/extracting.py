@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import islice
 from typing import Any, BinaryIO
 
 from ..analyzer.capture.packet import LATEST_NS
@@ -25,6 +26,7 @@ from .files import Names, Paths, as_list, as_names, load_profile
 from .orders import follow, orders_to_follow
 from .outputs import atomic, check_output, holds_data
 from .pipes import Rereadable
+from .rehearsal.marks import is_recording
 from .run import Progress, Reading, ReadTask, Request
 from .subjects import Subject, check_rule, find_attempt, find_finding
 
@@ -102,7 +104,9 @@ def _extract_subject(
     """Takes the least that gives the result again; failing that, all that may bear on it."""
     with tempfile.TemporaryDirectory(prefix="ilinkcert-") as folder:
         draft = os.path.join(folder, "extract.pcap")
-        for wanted, until in _scopes(subject.evidence):
+        # Each run in a rehearsal's recording had a gateway of its own, so other connections are no part of it.
+        is_rehearsal = any(map(is_recording, request.task.files))
+        for wanted, until in islice(_scopes(subject.evidence), 2 if is_rehearsal else None):
             excerpt = Excerpt(wanted, 0, until, keep_credentials)
             read = Reading(request.task, judge=excerpt).finish(progress)
             with atomic(draft) as file:

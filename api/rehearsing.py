@@ -4,7 +4,7 @@ import os
 import shutil
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from ..rules.profile import FORMATS
 from ..rules.result import Result
@@ -32,6 +32,15 @@ def _check_command(command: Sequence[str]) -> None:
             is_runnable = os.access(command[0], os.X_OK)
             cause = f"it is not on the PATH; try ./{command[0]}" if is_runnable else "it is not executable"
         raise InputError(f"{command[0] or repr('')}: {cause}")
+    if command and _is_a_bare_script(str(shutil.which(command[0]))):
+        raise InputError(f"{command[0]}: it has no #! line; add one, or put its interpreter before it")
+
+
+def _is_a_bare_script(path: str) -> bool:
+    with suppress(OSError), open(path, "rb") as file:
+        start = file.read(64)
+        return not start.startswith(b"#!") and b"\0" not in start
+    return False
 
 
 def rehearse(

@@ -33,6 +33,8 @@ QUOTE_ACCEPTED, QUOTE_REJECTED = 0, 5
 
 # UnsolicitedCancelType
 PROTECTION = "F"
+SOLICITED = (None, "", "0")
+"""CME sends the character 0 for none."""
 
 # PartyDetailRole
 EXECUTING_FIRM, CUSTOMER_ACCOUNT, TAKE_UP_FIRM, TAKE_UP_ACCOUNT = 1, 24, 96, 1000

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 
 from ...protocol import codes
-from ...protocol.values import QUOTE_REJECTED
+from ...protocol.values import QUOTE_REJECTED, SOLICITED
 from ..state.model import Message
 from .event import Reason
 
@@ -27,8 +27,6 @@ _ORDER_STATUSES = {
 _ADDENDA = {"G": Reason("correction"), "H": Reason("bust")}
 _TARGETS = {1: "instrument {SecurityID}", 7: "all orders", 9: "segment {MarketSegmentID}", 10: "group {SecurityGroup}"}
 _NARROWED = {100: "the operator's", 101: "the account's"}
-_SOLICITED = (None, "", "0")
-"""CME sends the character 0 for no UnsolicitedCancelType."""
 _REQUEST_REJECTED = 5
 _TRADE_ANSWERS = {1: Reason("trade accepted"), 2: Reason("trade refused")}
 
@@ -87,7 +85,7 @@ def _quote_cancel(message: Message) -> Reason:
 
 def _quote_cancel_ack(message: Message) -> Reason:
     scope = " ".join(filter(None, (_QUOTE_STATUSES.get(message["QuoteStatus"]), message["CancelledSymbol"])))
-    if (code := message["UnsolicitedCancelType"]) not in _SOLICITED:
+    if (code := message["UnsolicitedCancelType"]) not in SOLICITED:
         return _on_behalf(message) or _coded(code, codes.QUOTE_CANCEL_CAUSES.get(code, "by CME"), scope)
     return _quote_ack(message) or _aimed(scope or "cancelled", message)
 

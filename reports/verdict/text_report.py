@@ -105,7 +105,8 @@ class _Report:
 
     def _test(self, test: TestResult, in_full: bool) -> None:
         page = self.page
-        formats = f" ({' and '.join(test.formats)})" if test.formats else ""
+        only = "" if test.verdict == "pass" else "passed "
+        formats = f" ({only}{' and '.join(test.formats)})" if test.formats else ""
         label = f"{VERDICT_WORDS[test.verdict]:<4} "
         page.add(test.id + formats + (" - waived" if test.waiver else ""), label, 2, _STYLES.get(test.verdict))
         if test.verdict != "pass":

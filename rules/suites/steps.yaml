@@ -161,7 +161,7 @@ steps:
       - {send: retransmit-request}
       - receive: quote-cancel-ack
         holds: all-requests
-        where: {PossRetransFlag: 1, UnsolicitedCancelType: {not: [null, F]}}
+        where: {PossRetransFlag: 1, UnsolicitedCancelType: {not: [null, "0", F]}}
         shows: [UnsolicitedCancelType]
 
   cross:

@@ -77,6 +77,8 @@ def test_the_day_when_the_clocks_go_back_has_25_hours():
         ("17957880000", "not between 1973 and 2100"),
         ("900", "not between 1973 and 2100"),
         ("9:00 America/Chicgo", "did you mean 'America/Chicago'"),
+        ("9:00 IST", "give one such as"),
+        ("2300-01-01", "later than any time"),
         *((each, "is not a time") for each in ("25:00", "2026-02-30", "13pm", "3/2/26", "20261399", pd.NaT, True)),
     ],
     ids=str,

@@ -11,7 +11,7 @@ import textwrap
 import pytest
 from lxml import etree
 
-from ilinkcert.api import InputError, audit, certify, rehearse, render
+from ilinkcert.api import InputError, audit, certify, extract, rehearse, render
 from ilinkcert.gateway.core import Gateway
 from ilinkcert.reports.words.wording import NOT_CME
 from tests.helpers.support import SAMPLES, errors, outcome, write
@@ -246,3 +246,19 @@ def test_a_port_in_use_is_named_and_the_last_recording_is_kept(cli, tmp_path):
         True,
     )
     assert (tmp_path / "run.pcap").read_bytes() == before
+
+
+def test_a_script_that_names_no_interpreter_is_wrong_usage(cli, tmp_path):
+    (script := tmp_path / "client").write_text("echo hello\n")
+    script.chmod(0o755)
+    done = cli("rehearse", "--test", RESET, "--", script)
+    assert (done.exit_code, "it has no #! line" in done.stderr) == (2, True)
+
+
+def test_an_attempt_is_extracted_without_the_other_runs_of_a_recording(cli, tmp_path):
+    answers = '[interview]\norder_entry = true\nparty_details = ["pre-registered", "on-demand"]\n'
+    profile, recording, test = write(tmp_path / "firm.toml", answers), tmp_path / "run.pcap", "cgw/outright-complete"
+    client = sys.executable, SAMPLES / "client.py"
+    assert cli("rehearse", "--profile", profile, "--test", test, "--record", recording, "--", *client).exit_code == 0
+    written = extract(recording, tmp_path / "attempt.pcap", attempt=test, profile=profile)
+    assert written.connections == 1

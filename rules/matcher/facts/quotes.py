@@ -6,7 +6,7 @@ from math import inf
 from typing import NamedTuple
 
 from ....analyzer.state.model import Message
-from ....protocol.values import ALL_QUOTES, BUY, BY_GROUP, BY_INSTRUMENT, BY_SET, QUOTE_REJECTED
+from ....protocol.values import ALL_QUOTES, BUY, BY_GROUP, BY_INSTRUMENT, BY_SET, QUOTE_REJECTED, SOLICITED
 from ..journal import Journal, first_after, grouped, party_of, per_journal, serial_of
 from .instruments import describe
 from .registry import fact
@@ -92,7 +92,7 @@ def _scopes_cleared(ack: Message) -> Iterator[Hashable]:
     if request is None and status == BY_GROUP:
         yield BY_GROUP, ack["CancelledSymbol"]
         yield BY_GROUP, None
-    elif status == ALL_QUOTES or (request is None and ack["UnsolicitedCancelType"]):
+    elif status == ALL_QUOTES or (request is None and ack["UnsolicitedCancelType"] not in SOLICITED):
         yield ALL_QUOTES
     elif request:
         group, field = _CANCEL_TARGETS.get(status, ("", ""))

@@ -12,6 +12,7 @@ from samples.scenarios import collect, on_behalf, user_defined
 from samples.script import Script
 from samples.trader import ON_DEMAND, PRE_REGISTERED
 from samples.wire import CLIENT, EXCHANGE, write_pcap
+from tests.cases.whole_runs.moves import answering_with
 from tests.helpers import traffic
 from tests.helpers.support import SAMPLES, errors, outcome, write
 
@@ -472,3 +473,10 @@ def test_an_early_terminate_passes_the_lapse_test_with_a_warning(script, judge):
     client.terminate(ErrorCodes=20)
     result = judge(tests="cgw/keepalive-lapse")
     assert (result.verdict, [each.rule for each in result.findings]) == ("pass", ["lapse-premature"])
+
+
+def test_the_character_0_is_no_unsolicited_cancel_type(judge):
+    played = Script()
+    answering_with(played, [563], UnsolicitedCancelType="0")
+    scenario_of("brokertec/unsolicited-quote-cancel").play(played)
+    assert outcome(judge(played, suite="brokertec"), "brokertec/unsolicited-quote-cancel").verdict == "not_exercised"

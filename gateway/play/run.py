@@ -74,8 +74,14 @@ class Run:
         self.note(message)
         self.held.append(message)
         self.advance()
-        if message.kind == "sequence" and self._answers_sequences and sequences == self._sequences_sent:
+        is_unanswered = message.kind == "sequence" and self._answers_sequences and sequences == self._sequences_sent
+        if is_unanswered and not self._is_the_gap_fill(message):
             self._answer_spare_sequence(link)
+
+    def _is_the_gap_fill(self, message: Message) -> bool:
+        """An answer to it would be taken for the answer to the client's next Sequence."""
+        steps = ((attempt, attempt.index_of(message)) for attempt in self.attempts)
+        return any(index is not None and demands(attempt.atoms[index], "gap_fill") for attempt, index in steps)
 
     def _answer_spare_sequence(self, link: Link) -> None:
         """A heartbeat may have been taken for the client's step. One a second, since a client may answer each."""

@@ -224,3 +224,15 @@ def test_mutated_runs_keep_the_gateways_invariants():
         original = tape.record(run, run % 5)
         established += sum(ESTABLISHED in tape.replay(tape.mutate(original, random, edit)) for _ in range(10))
     assert established > 60
+
+
+def test_a_gap_fill_gets_no_sequence_that_the_client_could_take_for_the_next_steps():
+    bench = Bench()
+    bench.start("cgw/bidirectional-gap-fill-quotes", "pre-registered", None)
+    client = logged_on(bench)
+    for _ in range(4):
+        client.quote()
+    assert heard(client, NOT_APPLIED)
+    assert heard(client, SEQUENCE) == []
+    client.sequence()
+    assert len(heard(client, SEQUENCE)) == 1

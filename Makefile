@@ -10,7 +10,7 @@ FOLDERS := sbe protocol analyzer rules gateway reports api cli
 $(VENV)/with-%: pyproject.toml
 	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[$*]'
-	touch $@
+	touch $@ $(if $(filter dev,$*),$(VENV)/with-test)
 
 demo: $(VENV)/with-samples
 	$(BIN)/ilinkcert certify samples/passing.pcap

@@ -1,3 +1,4 @@
+import gc
 import json
 import shutil
 
@@ -11,6 +12,18 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    """Spares the collector from walking thousands of collected cases over and over."""
+    gc.freeze()
+    gc.set_threshold(50_000)
+
+
+@pytest.fixture
+def no_nearest_misses(monkeypatch):
+    """Searching for them is half of a small run's cost, and changes no verdict."""
+    monkeypatch.setattr("ilinkcert.rules.matcher.certifier._SAMPLE", 0)
 
 
 @pytest.fixture

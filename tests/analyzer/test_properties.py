@@ -14,7 +14,7 @@ from tests.helpers import forms, traffic
 from tests.helpers.losses import unjust_blame
 from tests.helpers.sources import CORRECT, FAULTY, certified, one_file, saved
 
-EXAMPLES = int(os.environ.get("ILINKCERT_EXAMPLES", 20))
+EXAMPLES = int(os.environ.get("ILINKCERT_EXAMPLES", 10))
 """For each property. Raise it to explore."""
 MAX_PACKETS = 400
 

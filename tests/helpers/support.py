@@ -1,6 +1,8 @@
 """What several test modules share."""
 
+import os
 from pathlib import Path
+from random import Random
 
 import pytest
 
@@ -12,6 +14,11 @@ SHARED = ROOT.parent / "shared"
 ENGINES = SHARED / "captures" / "engines"
 
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the reference material in ../shared is absent")
+
+
+def some_of(formats, seed):
+    """One party details format, or all with ILINKCERT_EVERY_FORMAT=1."""
+    return formats if os.environ.get("ILINKCERT_EVERY_FORMAT") else [Random(seed).choice(formats)]
 
 
 def errors(result):

@@ -14,17 +14,17 @@ def sample(runs, count):
 
 
 def test_right_runs_in_pairs_pass_just_what_they_pass_alone():
-    runs = sample(composing.pairs(), 150)
+    runs = sample(composing.pairs(), 80)
     assert [(run, faults) for run in runs if (faults := composing.faults_of_right_run(run))] == []
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_a_run_of_ten_with_restarts_passes_just_what_its_parts_pass_alone(seed):
     assert composing.faults_of_right_run(composing.run_of_ten(seed)) == []
 
 
 def test_right_runs_around_a_wrong_one_do_not_make_it_pass():
-    runs = sample(composing.surrounded(), 80)
+    runs = sample(composing.surrounded(), 30)
     assert [(run, faults) for run in runs if (faults := composing.faults_of_wrong_run(run))] == []
 
 

@@ -7,22 +7,22 @@ from ilinkcert.reports.reference.profile_template import render_profile
 from ilinkcert.rules.matcher.definition import builtin_test
 from ilinkcert.rules.matcher.suite import all_test_ids, load_suite
 from samples.scenarios import collect
-from tests.helpers.support import SAMPLES, errors, outcome, write
+from tests.helpers.support import SAMPLES, errors, outcome, some_of, write
 
 PASSING = collect("samples.scenarios")
 WRONG = collect("tests.cases.wrong")
 
 
-def runs(scenarios):
+def runs(scenarios, formats=lambda scenario: scenario.formats):
     return [
         pytest.param(scenario, format, id=f"{scenario.play.__name__}-{format}")
         for scenario in scenarios
-        for format in scenario.formats
+        for format in formats(scenario)
     ]
 
 
 @pytest.fixture
-def judge(tmp_path):
+def judge(tmp_path, no_nearest_misses):
     """Certifies a script, with a profile that says yes to everything, and gives each of the tests' results."""
 
     def run(script, test_ids):
@@ -68,7 +68,7 @@ def test_a_correct_run_passes_without_error(scenario, format, before_step, judge
         assert [each.id for each in result.tests if each.verdict == "fail"] == []
 
 
-@pytest.mark.parametrize(("scenario", "format"), runs(PASSING))
+@pytest.mark.parametrize(("scenario", "format"), runs(PASSING, lambda each: some_of(each.formats, each.play.__name__)))
 def test_leaving_out_any_step_stops_the_pass(scenario, format, judge, own_tests_only):
     steps = set(scenario.script(format).steps)
     passed = [

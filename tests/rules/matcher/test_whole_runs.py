@@ -1,28 +1,18 @@
-"""The verdicts on whole runs, whose captures and labels were written without sight of the definitions.
-
-Each case runs in one party details format, or in both with EVERY_FORMAT=1.
-"""
-
-import os
-from random import Random
+"""The verdicts on whole runs, whose captures and labels were written without sight of the definitions."""
 
 import pytest
 
 from ilinkcert.api import certify
 from samples.scenarios import collect
 from tests.cases.whole_runs import Run
-from tests.helpers.support import SAMPLES, errors, outcome, write
+from tests.helpers.support import SAMPLES, errors, outcome, some_of, write
 
 RUNS = collect("tests.cases.whole_runs", Run)
 CASES = [
     pytest.param(case, format, id=f"{run.play.__name__}-{number}-{case.suite}-{format}")
     for run in RUNS
     for number, case in enumerate(run.cases)
-    for format in (
-        case.formats
-        if os.environ.get("EVERY_FORMAT")
-        else [Random(f"{run.play.__name__}{number}").choice(case.formats)]
-    )
+    for format in some_of(case.formats, f"{run.play.__name__}{number}")
 ]
 ALLOWED = {
     "passes": {"pass"},
@@ -33,7 +23,7 @@ ALLOWED = {
 
 
 @pytest.mark.parametrize(("case", "format"), CASES)
-def test_a_whole_run_gets_the_manuals_verdicts(case, format, tmp_path):
+def test_a_whole_run_gets_the_manuals_verdicts(case, format, tmp_path, no_nearest_misses):
     result = certify(
         case.script(format).write(tmp_path / "run.pcap"),
         suite=case.suite,

@@ -1,15 +1,14 @@
 """Turns each business message into its events. It needs the past, so it must see every message."""
 
 from collections.abc import Callable
-from typing import Any
 
 from ...protocol.kinds import OTHER, UNKNOWN
 from ...protocol.values import ENDED, FULLY_FILLED, UNDEFINED
 from ...sbe.decoder import Lazy
 from ..key_ids import KeyIds
-from ..message import Shape, picks
 from ..state.model import Message, Session
-from .event import SENDERS, TERMS, Events, OrderEvent, Party, Reason, Sender, Terms, new_event
+from .event import NO_ORDER, TERMS, Events, OrderEvent, Party, Reason, Sender, Terms, new_event
+from .fields import TRADES, OrderFields
 from .lives import Asked, Life, Lives
 from .quotes import QuoteParties, cancelled_entries, quoted_sides, rejected_entries, requested_entries
 from .reasons import NOT_ASKED, REASONS, REQUEST_UNSEEN
@@ -19,27 +18,12 @@ from .requests import REQUEST_OF, Requests
 
 _SIDES = 2
 _NO_EVENT = frozenset(("party-list-request", UNKNOWN, OTHER))
-_TRADES = {"fill", "spread-fill", "leg-fill", "addendum", "spread-addendum", "leg-addendum", "execution-ack"}
 _LEGS = {"leg-fill", "leg-addendum"}
 """Their instrument and side are the leg's, and not the order's."""
 _ENDINGS = {"cancel-ack", "elimination", "order-reject"}
 _FINAL_STATUSES = {"fill": (FULLY_FILLED,), "spread-fill": (FULLY_FILLED,), "status-report": ENDED}
 _ANSWERED = {f"{kind}-{answer}": kind for kind in ("replace", "cancel") for answer in ("ack", "reject")}
-_ABOUT_AN_ORDER = (*_TRADES, *_ENDINGS, *_ANSWERED, "replace", "cancel", "order-ack", "order-status", "status-report")
-
-_SENDER = "SenderID", "Location", "ManualOrderIndicator"
-_TERMS = "SecurityID", "Side", "OrdType", "TimeInForce", "StopPx"
-_WHO = picks(*_SENDER, "PartyDetailsListReqID")
-_OWN_TERMS = picks(*_TERMS)
-
-
-def _order_fields(shape: Shape) -> Callable[[bytes], Any]:
-    amounts = ("LastQty", "LastPx") if shape.kind in _TRADES else ("OrderQty", "Price")
-    names = "PartyDetailsListReqID", "ClOrdID", "OrderID", "OrderRequestID", "OrigOrderUser"
-    return shape.picker([*_SENDER, *_TERMS, *names, *amounts, "CumQty", "LeavesQty", "OrdStatus"])
-
-
-_ORDER = Lazy(_order_fields)
+_ABOUT_AN_ORDER = (*TRADES, *_ENDINGS, *_ANSWERED, "replace", "cancel", "order-ack", "order-status", "status-report")
 
 
 def _none_is_lost(cross: Message) -> bool:
@@ -56,7 +40,7 @@ class Ledger:
         """Of the last message that named one order."""
         self.announced: Message | None = None
         """The on-demand party details that the exchange sent just before the last message."""
-        self._masked = keys.masked_message
+        self._masked, self._fields = keys.masked_message, Lazy(OrderFields)
         self._repeats, self._lives = Repeats(), Lives()
         self._requests, self._quotes = Requests(), QuoteParties()
         self._announcements: dict[Session, Message] = {}
@@ -117,8 +101,8 @@ class Ledger:
 
     def _plain(self, message: Message) -> Events:
         """One event, about no order."""
-        who, kind = _WHO[message.shape](message.raw), message.shape.kind
-        party_id, terms = who[3], TERMS[_OWN_TERMS[message.shape](message.raw)]
+        fields, kind = self._fields[message.shape], message.shape.kind
+        sender, terms, party_id, _, _ = fields.usual[fields.usual_bytes(message.raw)]
         reason = REASONS[kind](message) if kind in REASONS else None
         is_answer = not party_id and kind in REQUEST_OF and not (reason and reason.unsolicited)
         party = (
@@ -126,22 +110,23 @@ class Ledger:
             if is_answer and (asked := self._requests.answered_by(message))
             else self._party(message, party_id)
         )
-        return [OrderEvent(message, SENDERS[who[:3]], party_id, party, terms=terms, reason=reason)]
+        return [new_event((message, sender, party_id, party, NO_ORDER, None, None, terms, *[None] * 4, reason, None))]
 
     def _new_order(self, message: Message) -> Events:
-        wire = _ORDER[message.shape](message.raw)
-        sender, terms = SENDERS[wire[:3]], TERMS[wire[3:8]]
-        party_id, clordid, _, request_id, _, quantity, price = wire[8:15]
+        fields = self._fields[message.shape]
+        sender, terms, party_id, _, _ = fields.usual[fields.usual_bytes(message.raw)]
+        clordid, _, request_id, quantity, price, _, _ = fields.own(message.raw)
         life = self.life = self._lives.entered(message, clordid, terms[0], terms[1], request_id)
         party = life.party = self._party(message, party_id)
         life.party_id, life.manual = party_id, sender[2]
-        names = life.ids, clordid or None, None
-        return (new_event((message, sender, party_id, party, *names, terms, quantity, price, None, None, None, None)),)
+        ids, name = life.ids, clordid or None
+        event = message, sender, party_id, party, ids, name, None, terms, quantity, price, None, None, None, None
+        return (new_event(event),)
 
     def _cross(self, message: Message) -> Events:
         (whole,), events = self._plain(message), list[OrderEvent]()
         names = "ClOrdID", "PartyDetailsListReqID", "OrderQty", "Side", "SideTimeInForce"
-        sides, price = message.entries("NoSides", *names), _ORDER[message.shape](message.raw)[14]
+        sides, price = message.entries("NoSides", *names), self._fields[message.shape].own(message.raw)[4]
         definitions: list[Message | None] = [*message.definitions[-len(sides) :]]
         lacking = len(sides) - len(definitions)  # One definition serves both sides, unless the other may be lost.
         definitions[:0] = [definitions[0] if definitions and _none_is_lost(message) else None] * lacking
@@ -159,9 +144,9 @@ class Ledger:
         return events or [whole]
 
     def _about_an_order(self, message: Message) -> Events:
-        wire, kind = _ORDER[message.shape](message.raw), message.shape.kind
-        sender, terms = SENDERS[wire[:3]], TERMS[wire[3:8]]
-        party_id, clordid, order_id, request_id, owner, quantity, price, filled, left, status = wire[8:]
+        fields, kind = self._fields[message.shape], message.shape.kind
+        sender, terms, party_id, owner, status = fields.usual[fields.usual_bytes(message.raw)]
+        clordid, order_id, request_id, quantity, price, filled, left = fields.own(message.raw)
         if not (clordid or order_id):
             return [event._replace(terms=Terms()) if status == UNDEFINED else event for event in self._plain(message)]
         security, side = (None, None) if kind in _LEGS else terms[:2]
@@ -176,7 +161,7 @@ class Ledger:
             party = self._reported_party(message, life, party_id, None if owner else asked)
             if kind in _ENDINGS or status in _FINAL_STATUSES.get(kind, ()):
                 self._lives.end(life)
-            if kind in _TRADES:
+            if kind in TRADES:
                 life.traded = True
             elif kind in _ENDINGS:
                 left = 0
@@ -190,10 +175,9 @@ class Ledger:
                 life.manual = sender[2]
         if terms[0] is None:
             terms = terms._replace(security=life.security, side=terms.side or life.side)
-        names = life.ids, clordid or life.clordid, order_id or life.id
-        return (
-            new_event((message, sender, party_id, party, *names, terms, quantity, price, filled, left, reason, None)),
-        )
+        ids, name, id = life.ids, clordid or life.clordid, order_id or life.id
+        event = message, sender, party_id, party, ids, name, id, terms, quantity, price, filled, left, reason, None
+        return (new_event(event),)
 
     def _reported_party(self, report: Message, life: Life, party_id: int | None, asked: Asked | None) -> Party | None:
         """An order keeps its party details, also into a week that gives their id to others, until a replace."""

@@ -1,12 +1,13 @@
 """The entries of quote messages as events. Each function takes the event of the whole message."""
 
+from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
 from ...protocol.values import BUY, BY_SET, SELL
 from ...sbe.decoder import Lazy
 from ..state.model import Message
-from .event import TERMS, Events, OrderEvent, Party, new_event
+from .event import TERMS, Events, OrderEvent, Party, Terms, new_event
 from .reasons import QUOTE_WITHDRAWN, entry_rejection
 
 MAX_QUOTES = 100_000
@@ -16,32 +17,32 @@ _ENTRIES = "NoQuoteEntries"
 _TWO_SIDED = "QuoteEntryID", "SecurityID", "BidSize", "BidPx", "OfferSize", "OfferPx"
 _ONE_SIDED = "QuoteEntryID", "SecurityID", "Side", "OrderQty", "Price"
 _PAIRED_TEMPLATE = 517
+_BID_AND_OFFER: Lazy[int, tuple[Terms, Terms]] = Lazy(lambda security: (TERMS[security, BUY], TERMS[security, SELL]))
 
 
-def _quoted(wire: tuple[Any, ...]) -> tuple[Any, ...]:
-    """The members of an event from `order_id` on."""
-    security, side, size, price, index = wire
-    return None, TERMS[security, side], size, price, None, None, None if size else QUOTE_WITHDRAWN, (_ENTRIES, index)
-
-
-_QUOTED = Lazy(_quoted)
+def _sides(message: Message) -> Iterator[tuple[Any, ...]]:
+    """The QuoteEntryID, terms, size and price of each, and its entry."""
+    if message.template_id != _PAIRED_TEMPLATE:
+        for index, (id, security, side, size, price) in enumerate(message.entries(_ENTRIES, *_ONE_SIDED)):
+            yield str(id), TERMS[security, side], size, price, (_ENTRIES, index)
+        return
+    for index, (id, security, bid_size, bid, offer_size, offer) in enumerate(message.entries(_ENTRIES, *_TWO_SIDED)):
+        name, (buys, sells), entry = str(id), _BID_AND_OFFER[security], (_ENTRIES, index)
+        if has_bid := bid_size is not None or bid is not None:
+            yield name, buys, bid_size, bid, entry
+        if offer_size is not None or offer is not None:
+            yield name, sells, offer_size, offer, entry
+        elif not has_bid:
+            yield name, TERMS[security, None], None, None, entry
 
 
 def quoted_sides(whole: OrderEvent) -> Events:
     """The QuoteEntryID stands as the ClOrdID, as it does in the quote's fills."""
-    message, head, events = whole.message, whole[:5], []
-    if message.template_id != _PAIRED_TEMPLATE:
-        for index, (id, security, side, size, price) in enumerate(message.entries(_ENTRIES, *_ONE_SIDED)):
-            events.append(new_event((*head, str(id), *_QUOTED[security, side, size, price, index])))
-        return events or [whole]
-    for index, (id, security, bid_size, bid, offer_size, offer) in enumerate(message.entries(_ENTRIES, *_TWO_SIDED)):
-        named, has_bid = (*head, str(id)), bid_size is not None or bid is not None
-        if has_bid:
-            events.append(new_event(named + _QUOTED[security, BUY, bid_size, bid, index]))
-        if offer_size is not None or offer is not None:
-            events.append(new_event(named + _QUOTED[security, SELL, offer_size, offer, index]))
-        elif not has_bid:
-            events.append(new_event(named + _QUOTED[security, None, None, None, index]))
+    (message, sender, party_id, party, ids), events = whole[:5], []
+    for name, terms, size, price, entry in _sides(message):
+        reason = None if size else QUOTE_WITHDRAWN
+        event = message, sender, party_id, party, ids, name, None, terms, size, price, None, None, reason, entry
+        events.append(new_event(event))
     return events or [whole]
 
 

@@ -53,9 +53,10 @@ def entry_rejection(code: int) -> Reason:
 
 def _on_behalf(message: Message) -> Reason | None:
     """Both sessions get the acknowledgement, and it is unsolicited for the owner."""
-    owner, agent = message["OrigOrderUser"], message["CancelText"]
-    own = "".join(message.link.session.identity or ())
-    if not owner or (agent or own) == owner:
+    if not (owner := message["OrigOrderUser"]):
+        return None
+    agent, own = message["CancelText"], "".join(message.link.session.identity or ())
+    if (agent or own) == owner:
         return None
     if message.from_client or own == agent or (own and own != owner):
         return Reason(f"on behalf of {owner}")

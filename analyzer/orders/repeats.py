@@ -5,10 +5,10 @@ and have what the client never read. So the numbers seen are kept here, with a m
 The marks tell a failover, which replays at another address, from a market segment with the same UUID and numbers.
 """
 
-import struct
 from array import array
 from collections.abc import Callable
 
+from ...sbe.compiler import packing
 from ...sbe.decoder import Lazy
 from ...sbe.layout import HEADER_SIZE
 from ..message import Shape
@@ -23,27 +23,25 @@ _NO_MARK, _VOID = 0, 2
 _CHANGES_IN_A_COPY = ("SendingTimeEpoch", "PossRetransFlag")
 
 
-def _marker(shape: Shape) -> Callable[[bytes], int]:
+def _lasting(key: tuple[Shape, int]) -> Callable[[bytes], tuple[bytes, ...]]:
+    """For the frames of a shape and a length, the pieces that a copy leaves as they are."""
+    (shape, length), pieces, at = key, {}, HEADER_SIZE
     names = (*_CHANGES_IN_A_COPY, "OrderRequestID") if shape.from_client else _CHANGES_IN_A_COPY
-    codes, at = f"<{HEADER_SIZE}x", 0
-    for offset, size in sorted(
-        (field.offset, field.type.size) for name, field in shape.fields.items() if name in names
-    ):
-        codes, at = f"{codes}{offset - at}s{size}x", offset + size
-    pieces, rest = struct.Struct(codes).unpack_from, HEADER_SIZE + at
-
-    def mark(raw: bytes) -> int:
-        return hash((pieces(raw.ljust(rest)), raw[rest:])) & 0xFFFFFFFF | 1
-
-    return mark
+    changing = [(HEADER_SIZE + field.offset, field.type.size) for name in names if (field := shape.fields.get(name))]
+    for start, size in sorted([*changing, (length, 0)]):
+        if at < min(start, length):
+            pieces[at] = f"{min(start, length) - at}s"
+        at = start + size
+    return packing(pieces).unpack_from
 
 
-_MARKERS = Lazy(_marker)
+_LASTING = Lazy(_lasting)
 
 
 def mark_of(message: Message) -> int:
     """Equal for a message and its copy, within one process."""
-    return _MARKERS[message.shape](message.raw)
+    raw = message.raw
+    return hash(_LASTING[message.shape, len(raw)](raw)) & 0xFFFFFFFF | 1
 
 
 class _Stream:
@@ -97,7 +95,7 @@ class Repeats:
         else:
             _, uuid, flagged = shape.sequence_fields(message.raw)
             uuid = uuid or -session.week
-        stream, mark = self._streams.get((session, uuid)) or self._start(session, uuid), _MARKERS[shape](message.raw)
+        stream, mark = self._streams.get((session, uuid)) or self._start(session, uuid), mark_of(message)
         if number == stream.next and not flagged and len(stream.marks) < 2 * MARKS_KEPT:
             stream.next += 1
             stream.marks.append(mark)

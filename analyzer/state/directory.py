@@ -70,7 +70,7 @@ class Directory:
                 moved_on = any(uuid in each.numberings for each in segments.values())
                 heir = earlier if resumed and not earlier.identity and not moved_on else link.session
                 segments[segment] = Session(identity, segment, link) if heir.identity else heir
-                segments[segment].identity = identity
+                segments[segment].name(identity)
                 if not earlier.identity and earlier.week == week:
                     segments[segment].nameless_uuids = set(earlier.numberings)
             if link.session is not segments[segment]:

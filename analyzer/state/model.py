@@ -338,10 +338,11 @@ class Session:
     """A Session and Firm on one market segment, across its connections."""
 
     def __init__(self, identity: tuple[str, str] | None, market_segment: str, link: Link) -> None:
-        self.identity = identity
+        self.identity: tuple[str, str] | None = None
         """Session and Firm; None if the logon was not captured."""
-        self.market_segment = market_segment
-        self._first_link = link.label
+        self.market_segment, self.label = market_segment, link.label
+        if identity:
+            self.name(identity)
         self.links: list[Link] = []
         """Those that may still be open."""
         self.week = week_of(link.connection.opened_at)
@@ -380,9 +381,8 @@ class Session:
         self.protection: Message | None = None
         """The exchange's notice that quote protection has tripped, until it is reset."""
 
-    @property
-    def label(self) -> str:
-        return f"{self.identity[0]}/{self.identity[1]}@{self.market_segment}" if self.identity else self._first_link
+    def name(self, identity: tuple[str, str]) -> None:
+        self.identity, self.label = identity, f"{identity[0]}/{identity[1]}@{self.market_segment}"
 
     @property
     def live(self) -> bool:

@@ -69,7 +69,8 @@ class Dealer:
                 self._named[identity] = self._nameless[route] if route in self._nameless else self._next_hand(link)
             hand = self._named[identity]
         if hand not in self.share.hands:
-            link.session.identity = identity
+            if identity:
+                link.session.name(identity)
             for stream in link.connection.streams:
                 stream.wanted = link.guessed  # Its bytes may yet show that the client is the other side.
             return

@@ -1,132 +1,37 @@
-"""Order events in the 54 columns of CME's front-end audit trail for iLink 3. CME has not validated it."""
+"""Order events as rows of CME's front-end audit trail for iLink 3. CME has not validated it."""
 
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from datetime import UTC, datetime
-from typing import Any
+from operator import itemgetter
+from typing import Any, NamedTuple
 
+from ...analyzer.message import Shape
 from ...analyzer.orders.event import OrderEvent
 from ...analyzer.state.model import Message
 from ...protocol.timing import SECOND
 from ...protocol.values import BUY, BY_INSTRUMENT, SELL
 from ...sbe.decoder import Lazy
+from ..tables.line_compiler import Entries, Piece, Slot, compile_message, separated
 from ..tables.messages_csv import cell
-
-COLUMNS = {
-    "Sending Timestamps": "timestamp",
-    "Message Direction": "direction",
-    "Operator ID": "SenderID",
-    "Session ID": "Session",
-    "Manual Order Indicator": "ManualOrderIndicator",
-    "Message Type": "type",
-    "Instrument": "SecurityID",
-    "Order Flow ID": "flow",
-    "CME Globex Order ID": "OrderID",
-    "Client Order ID": "ClOrdID",
-    "Order Request ID": "OrderRequestID",
-    "Buy/Sell Indicator": "Side",
-    "Quantity": "OrderQty",
-    "Limit Price": "Price",
-    "Stop Price": "StopPx",
-    "Order Type": "OrdType",
-    "Order Qualifier": "TimeInForce",
-    "IFM Flag": "OFMOverride",
-    "Display Quantity": "DisplayQty",
-    "Minimum Quantity": "MinQty",
-    "Country of Origin": "Location",
-    "Fill Price": "LastPx",
-    "Fill Quantity": "LastQty",
-    "Cumulative Quantity": "CumQty",
-    "Remaining Quantity": "LeavesQty",
-    "Aggressor Flag": "AggressorIndicator",
-    "Source of Cancellation": "ExecRestatementReason",
-    "Reject Reason": "reject",
-    "CME Globex Message ID": "SideTradeID",
-    "Cross ID": "CrossID",
-    "Quote Request ID": "QuoteReqID",
-    "Message Quote ID": "QuoteID",
-    "Quote Set ID": "QuoteSetID",
-    "Quote Entry ID": "QuoteEntryID",
-    "Bid Price": "BidPx",
-    "Bid Size": "BidSize",
-    "Offer Price": "OfferPx",
-    "Offer Size": "OfferSize",
-    "Processed Entries": "NoProcessedEntries",
-    "Party Details List Request ID": "PartyDetailsListReqID",
-    "ListUpdateAction": "ListUpdateAction",
-    "Self-Matching Prevention ID": "SelfMatchPreventionID",
-    "Self-Match Prevention Instr": "SelfMatchPreventionInstruction",
-    "Customer Type Indicator": "CustOrderCapacity",
-    "AvgPxGroupID": "AvgPxGroupID",
-    "Average Px Ind": "AvgPxIndicator",
-    "CmtaGiveUpCD": "CmtaGiveupCD",
-    "Origin": "ClearingAccountType",
-    "Clearing Trade Price Type": "ClearingTradePriceType",
-    "Customer Handling Instr": "CustOrderHandlingInst",
-    "Executing Firm ID": "role 1",
-    "Account Number": "role 24",
-    "Take Up Firm": "role 96",
-    "Take up Account": "role 1000",
-}
-"""Each heading, with the field that feeds it. Those in lower case are worked out here."""
-
-_ORDER, _REPORT, _PARTY = "7-21 30 40", "7-17 19-21 30 40", "40-54"
-_FILL, _ADDENDUM, _ENDING = "7-12 22-26 29 30 40", "7-10 21-23 29 40", "7-12 27 30 40"
-_MASS_CANCEL, _QUOTE_ACK, _AMENDMENT_REJECT = "7 9 11 12 16 17 21 40", "7 21 28 31-34 39 40", "8-11 28 40"
-_ROWS = {
-    "new-order": ("D", _ORDER),
-    "replace": ("G", _ORDER),
-    "cancel": ("F", "7-12 21 40"),
-    "cross": ("s", _ORDER),
-    "order-ack": ("8--0", _REPORT),
-    "replace-ack": ("8--5", _REPORT),
-    "cancel-ack": ("8--4", _ENDING),
-    "elimination": ("8--C", _ENDING),
-    "order-reject": ("8--8", "8-11 28 40"),
-    "cancel-reject": ("9--1", _AMENDMENT_REJECT),
-    "replace-reject": ("9--2", _AMENDMENT_REJECT),
-    "pending-cancel": ("8--6", _REPORT),
-    "pending-replace": ("8--E", _REPORT),
-    "status-report": ("8--I", _REPORT),
-    **dict.fromkeys(("fill", "spread-fill", "leg-fill"), ("8--{OrdStatus}", _FILL)),
-    **dict.fromkeys(("addendum", "spread-addendum", "leg-addendum"), ("8--{ExecType}", _ADDENDUM)),
-    "business-reject": ("j", "8 21 28 40"),
-    "mass-action": ("CA--{MassActionScope}", _MASS_CANCEL),
-    "mass-action-report": ("BZ--{MassActionScope}", _MASS_CANCEL),
-    "mass-quote": ("i", "7 21 31-38 40"),
-    "mass-quote-ack": ("b--{QuoteStatus}", _QUOTE_ACK),
-    "quote-cancel": ("Z--{QuoteCancelType}", "7 21 32-34 36 38 40"),
-    "quote-cancel-ack": ("b--{QuoteStatus}", _QUOTE_ACK),
-    "quote-request": ("R", "7 21 31 40"),
-    "quote-request-ack": ("b--{QuoteStatus}", "21 28 31 40"),
-    "party-definition": ("CX", _PARTY),
-    "party-definition-ack": ("CY", _PARTY),
-    "party-list-report": ("CG", _PARTY),
-    "order-status": ("H", "8 9 21 40"),
-    "mass-status": ("AF", "7 21 40"),
-    "execution-ack": ("BN", "7-10 12 21-23 40"),
-    "security-definition": ("c", "21 40"),
-    "security-definition-response": ("d", "7 21 40"),
-}
-"""For each kind of message, its Message Type, and the columns that it fills besides the first six."""
+from .trail_layout import COLUMNS, FEEDS, TYPES
 
 _STAND_INS = {"SecurityID": "SecurityGroup", "OrderID": "AffectedOrderID", "TimeInForce": "SideTimeInForce"}
 _REJECT_CODES = ("OrdRejReason", "CxlRejReason", "QuoteEntryRejectReason", "QuoteRejectReason")
 _QUOTED_SIDES = {BUY: ("BidPx", "BidSize"), SELL: ("OfferPx", "OfferSize")}
 _OPERATOR = "role 118"
 _ON_DEMAND_REMEMBERED = 8
+_HOLES = "timestamp", "direction", "Session", "flow"
+_NEEDS_WORKING_OUT = {*_STAND_INS.values(), "BusinessRejectReason", "NoPartyDetails", "QuoteCancelType"}
+_PIECE, _ENTRY = "\0", "\1"
+_DIRECTIONS = {True: "TO CME", False: "FROM CME"}
 
-
-def _feeds(kind: str) -> list[str | None]:
-    spans = [[int(number) for number in span.split("-")] for span in f"1-6 {_ROWS[kind][1]}".split()]
-    return [
-        feed if any(span[0] <= number <= span[-1] for span in spans) else None
-        for number, feed in enumerate(COLUMNS.values(), 1)
-    ]
-
-
-_FEEDS = Lazy(_feeds)
 _SECONDS: Lazy[int, str] = Lazy(lambda seconds: f"{datetime.fromtimestamp(seconds, UTC):%Y%m%d-%H:%M:%S}")
+
+
+def _sent(message: Message) -> str:
+    sent = message["SendingTimeEpoch"]
+    return f"{_SECONDS[sent // SECOND]}.{str(sent % SECOND).zfill(9)}" if sent else ""
 
 
 def _reject(fields: dict[str, Any]) -> str | None:
@@ -140,12 +45,12 @@ def _reject(fields: dict[str, Any]) -> str | None:
 
 
 def _row(message: Message, fields: dict[str, Any], flow: str | None = None) -> str:
-    kind, identity, sent = message.kind, message.link.session.identity, message["SendingTimeEpoch"]
+    kind, identity = message.kind, message.link.session.identity
     values = fields | {
-        "timestamp": f"{_SECONDS[sent // SECOND]}.{sent % SECOND:09d}" if sent else None,
-        "direction": "TO CME" if message.from_client else "FROM CME",
+        "timestamp": _sent(message),
+        "direction": _DIRECTIONS[message.from_client],
         "Session": identity and identity[0],
-        "type": _ROWS[kind][0].format_map(message),
+        "type": TYPES[kind].format_map(message),
         "flow": flow,
         "reject": _reject(fields),
     }
@@ -160,26 +65,75 @@ def _row(message: Message, fields: dict[str, Any], flow: str | None = None) -> s
     for role in fields.get("NoPartyDetails", ()):
         values.setdefault(f"role {role['PartyDetailRole']}", role["PartyDetailID"])
     values.setdefault("SenderID", values.get(_OPERATOR))
-    return ",".join([cell(values.get(feed)) if feed else "" for feed in _FEEDS[kind]]) + "\r\n"
+    return ",".join([cell(values.get(feed)) if feed else "" for feed in FEEDS[kind]]) + "\r\n"
+
+
+def _type(shape: Shape) -> Piece:
+    head, _, name = TYPES[shape.kind].rstrip("}").partition("{")
+    field = shape.template.field(name)
+    return Slot(field, lambda value: cell(f"{head}{value}"), digits=False) if field else head
+
+
+class _Form(NamedTuple):
+    """The short way to a row, where each column is just a field. No cell can hold a `_PIECE` or an `_ENTRY`."""
+
+    spell: Callable[[bytes], str]
+    """The row with an empty piece for each hole, and then each entry's cells."""
+    in_order: Callable[[tuple[str, ...]], tuple[str, ...]]
+    """From the values of `_HOLES` and an entry's cells, those that the row's holes take."""
+
+
+def _form(key: tuple[Shape, str]) -> _Form | None:
+    shape, group = key[0], key[0].template.group(key[1])
+    root, inner = ({field.name: field for field in part.fields} if part else {} for part in (shape.template, group))
+    names = {*root, *inner, *(each.name for each in shape.template.groups)}
+    codes = [name for name in _REJECT_CODES if name in names]
+    has_plain_reject = not codes or (len(codes) == 1 and "ExecID" not in names)
+    if names & _NEEDS_WORKING_OUT or (shape.kind == "mass-quote" and "Side" in names) or not has_plain_reject:
+        return None
+    feeds = [codes[0] if feed == "reject" and codes else feed or "" for feed in FEEDS[shape.kind]]
+    own = [feed for feed in feeds if feed in inner]
+    holes = [*_HOLES, *own]
+    pieces: dict[str, Piece] = {name: Slot(field, cell) for name, field in root.items()}
+    pieces |= dict.fromkeys(holes, _PIECE * 2) | {"type": _type(shape)}
+    row = separated(",", ([pieces.get(feed, "")] for feed in feeds))
+    cells = separated(_PIECE, ([Slot(inner[name], cell)] for name in own))
+    spell = compile_message(shape, [*row, "\r\n", _ENTRY, Entries(group, cells, _ENTRY.join) if group else ""])
+    return _Form(spell, itemgetter(*(holes.index(feed) for feed in feeds if feed in holes)))
 
 
 def audit_trail_rows(events: Iterable[OrderEvent]) -> Iterator[str]:
     """Party details are written once, at the latest before the first row that uses them."""
     registered: set[tuple[int, int]] = set()
     on_demand: deque[tuple[int, int]] = deque(maxlen=_ON_DEMAND_REMEMBERED)
+    forms = Lazy(_form)
+    sessions: Lazy[tuple[str, str] | None, str] = Lazy(lambda identity: cell(identity and identity[0]))
     yield ",".join(COLUMNS) + "\r\n"
-    last, entry, fields = None, None, {}
+    last, last_group, last_entry = None, "", None
     for event in events:
-        message = event.message
+        message, entry = event.message, event.entry
+        kind = message.shape.kind
+        if entry == last_entry and message is last and kind == "mass-quote":  # The quote's other side.
+            continue
         if event.party and (message.from_client or event.party_id):
             definition = event.party.messages[0]
             written, key = registered if event.party_id else on_demand, (definition.serial, definition.time_ns)
             if key not in written:
                 (registered.add if event.party_id else on_demand.append)(key)
                 yield _row(definition, definition.fields)
-        is_other_side = message is last and message.kind == "mass-quote" and event.entry == entry
-        if message.kind == "party-definition" or is_other_side:
+        if kind == "party-definition":
             continue
-        fields = fields if message is last else message.fields
-        last, entry = message, event.entry
-        yield _row(message, fields | fields[entry[0]][entry[1]] if entry else fields, event.ids.flow)
+        group, index = entry or ("", 0)
+        if message is not last or group != last_group:
+            if form := forms[message.shape, group]:
+                row, *entries = form.spell(message.raw).split(_ENTRY)
+                pieces, session = row.split(_PIECE), sessions[message.link.session.identity]
+                head = _sent(message), _DIRECTIONS[message.from_client], session
+            else:
+                fields = message.fields
+        last, last_group, last_entry = message, group, entry
+        if form:
+            pieces[1::2] = form.in_order((*head, event.ids.flow or "", *entries[index].split(_PIECE)))
+            yield "".join(pieces)
+        else:
+            yield _row(message, fields | fields[group][index] if entry else fields, event.ids.flow)

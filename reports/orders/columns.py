@@ -4,10 +4,12 @@ from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
 
-from ...analyzer.orders.event import OrderEvent, Terms
+from ...analyzer.orders.event import Party, Sender, Terms
+from ...analyzer.state.model import Message
 from ...sbe.compiler import exact_decimal
 
 Symbols = Mapping[int, str]
+Origin = tuple[Any, ...]
 
 PRICE_SCALE = 9
 COLUMNS = {
@@ -61,11 +63,14 @@ def terms_in_words(terms: Terms, symbols: Symbols) -> tuple[Any, ...]:
     return terms.security, symbols.get(terms.security or 0), *words, lasts, price_of(terms.stop_price)
 
 
-def origin_of(event: OrderEvent) -> tuple[Any, ...]:
+def origin_key(message: Message, sender: Sender, party_id: int | None, party: Party | None) -> Origin:
+    """The first members of an event, in a form that is quick to make and that many events share."""
+    shape = message.shape
+    replayed = None if message.from_client else shape.sequence_fields(message.raw)[2] == 1
+    return message.link.session.label, shape.kind, replayed, sender, party and party.account, party_id
+
+
+def origin_in_words(origin: Origin) -> tuple[Any, ...]:
     """From session to PartyDetailsListReqID."""
-    message, party = event.message, event.party
-    shape, session = message.shape, message.link.session
-    direction, replayed = (
-        ("client", False) if message.from_client else ("exchange", shape.sequence_fields(message.raw)[2] == 1)
-    )
-    return session.label, direction, shape.kind, replayed, *event.sender, party and party.account, event.party_id
+    session, kind, replayed, sender, account, party_id = origin
+    return session, "client" if replayed is None else "exchange", kind, bool(replayed), *sender, account, party_id

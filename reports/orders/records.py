@@ -5,12 +5,12 @@ from json.encoder import encode_basestring_ascii as quoted
 from typing import Any
 
 from ...analyzer.capture.packet import FILE, FRAME, TIME
-from ...analyzer.orders.event import OrderEvent
+from ...analyzer.orders.event import NO_ORDER, OrderEvent
 from ...sbe.decoder import Lazy
 from ..tables.messages_csv import cell
 from ..tables.messages_jsonl import as_json
-from ..words.wording import timestamp
-from .columns import COLUMNS, Symbols, origin_of, price_of, terms_in_words
+from ..words.local_time import timestamps
+from .columns import COLUMNS, Symbols, origin_in_words, origin_key, price_of, terms_in_words
 
 _NAMES = list(COLUMNS)
 
@@ -25,28 +25,27 @@ def _records(events: Iterable[OrderEvent], symbols: Symbols, is_json: bool) -> I
         return Lazy(lambda key: "".join(labels[n] + spell(v) for n, v in zip(names, values_of(key), strict=False)))
 
     files: Lazy[str, str] = Lazy(lambda path: ('{"file":' if is_json else "") + spell(path) + labels["frame"])
-    origins = cells("session", tuple)
+    origins = cells("session", origin_in_words)
     terms_of = cells("SecurityID", lambda terms: terms_in_words(terms, symbols))
+    quantities = cells("quantity", lambda quantity: [quantity])
     prices = cells("price", lambda price: [price_of(price)])
     outcomes = cells("filled", lambda key: (*key[:2], key[2] and str(key[2])))
-    at, order_label, clordid_label, id_label, quantity_label = (
-        labels[name] for name in ("time_ns", "order", "ClOrdID", "OrderID", "quantity")
-    )
+    at, order_label, clordid_label, id_label = (labels[name] for name in ("time_ns", "order", "ClOrdID", "OrderID"))
     absent, quote, end = ("null", '"', "}\n") if is_json else ("", "", "\r\n")
-    last, head = None, ""
-    for event in events:
-        message, _, _, _, (order, _), clordid, id, terms, quantity, price, filled, left, reason, _ = event
-        if message is not last or order:
-            last, segment = message, message.segment
-            time = "" if is_json else f",{timestamp(segment[TIME])}"
+    last, head, clock, no_outcome = None, "", timestamps(), outcomes[None, None, None]
+    for message, sender, party_id, party, ids, clordid, id, terms, quantity, price, filled, left, reason, _ in events:
+        if message is not last or ids is not NO_ORDER:
+            last, segment, order = message, message.segment, ids.own
+            time = "" if is_json else f",{clock(segment[TIME])}"
             head = (
-                f"{files[segment[FILE].path]}{segment[FRAME]}{time}{at}{segment[TIME]}{origins[origin_of(event)]}"
+                f"{files[segment[FILE].path]}{segment[FRAME]}{time}{at}{segment[TIME]}"
+                f"{origins[origin_key(message, sender, party_id, party)]}"
                 f"{order_label}{f'{quote}{order}{quote}' if order else absent}{clordid_label}"
             )
         yield (
             f"{head}{text(clordid) if clordid else absent}{id_label}{absent if id is None else id}{terms_of[terms]}"
-            f"{quantity_label}{absent if quantity is None else quantity}{prices[price]}"
-            f"{outcomes[filled, left, reason]}{end}"
+            f"{quantities[quantity]}{prices[price]}"
+            f"{no_outcome if filled is left is None and not reason else outcomes[filled, left, reason]}{end}"
         )
 
 

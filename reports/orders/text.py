@@ -3,14 +3,13 @@
 import textwrap
 from collections.abc import Iterable, Iterator
 from functools import partial
-from typing import Any
 
 from ...analyzer.capture.packet import FILE, FRAME, TIME
-from ...analyzer.orders.event import OrderEvent, Reason, Terms
-from ...protocol.timing import MILLISECOND
+from ...analyzer.orders.event import NO_ORDER, OrderEvent, Reason, Terms
 from ...sbe.decoder import Lazy
-from ..words.wording import printable, shown, timestamp
-from .columns import Symbols, origin_of, price_of, terms_in_words
+from ..words.local_time import timestamps
+from ..words.wording import printable, shown
+from .columns import Origin, Symbols, origin_in_words, origin_key, price_of, terms_in_words
 
 UNKNOWN = "-"
 ONE_ROW_WIDTH = 150
@@ -18,19 +17,13 @@ ONE_ROW_WIDTH = 150
 
 _MODES = {True: "manual", False: "automated", None: UNKNOWN}
 _SETS_TERMS = ("new-order", "replace", "cross")
-_TO_MILLISECONDS, _TO_NANOSECONDS = len("2026-03-02T14:30:00.000"), len("2026-03-02T14:30:00.000000000")
 _INDENT = "    "
 
 
-def _clock(milliseconds: int) -> str:
-    time = timestamp(milliseconds * MILLISECOND)
-    return time[:_TO_MILLISECONDS] + time[_TO_NANOSECONDS:]
-
-
-def _origin(origin: tuple[Any, ...], between: str) -> tuple[str, str]:
-    session, _, kind, replayed, operator, _, manual, account, _ = origin
+def _origin(origin: Origin, between: str) -> tuple[str, str, str]:
+    session, _, kind, replayed, operator, _, manual, account, _ = origin_in_words(origin)
     who = f" {session} {operator or UNKNOWN:8} {account or UNKNOWN:8} {_MODES[manual]:9}"
-    return f"{printable(who)}{between}{kind:15} ", ", replayed" if replayed else ""
+    return f"{printable(who)}{between}{kind:15} ", kind, ", replayed" if replayed else ""
 
 
 def _terms(terms: Terms, symbols: Symbols) -> tuple[str, str, str]:
@@ -53,27 +46,29 @@ def _reason(reason: Reason) -> str:
 
 
 def _lines(events: Iterable[OrderEvent], symbols: Symbols, many_files: bool, between: str) -> Iterator[str]:
-    clocks, prices, reasons = Lazy(_clock), Lazy(_price), Lazy(_reason)
+    clock, prices, reasons = timestamps(decimals=3), Lazy(_price), Lazy(_reason)
     origins, terms_of = Lazy(partial(_origin, between=between)), Lazy(partial(_terms, symbols=symbols))
-    files: Lazy[str, str] = Lazy(lambda path: f" of {printable(path)}" * many_files)
+    quantities: Lazy[int | None, str] = Lazy(lambda quantity: "" if quantity is None else f" {quantity}")
     last, head, tail, kind = None, "", "", ""
-    for event in events:
-        message, _, _, _, (order, _), clordid, id, terms, quantity, price, _, left, reason, _ = event
-        if message is not last or order:
-            last, segment, kind = message, message.segment, message.shape.kind
-            origin, replayed = origins[origin_of(event)]
-            head = f"{clocks[segment[TIME] // MILLISECOND]}{origin}{order or UNKNOWN:8} "
+    for message, sender, party_id, party, ids, clordid, id, terms, quantity, price, _, left, reason, _ in events:
+        if message is not last or ids is not NO_ORDER:
+            last, segment = message, message.segment
+            origin, kind, replayed = origins[origin_key(message, sender, party_id, party)]
+            head = f"{clock(segment[TIME])}{origin}{(ids.own or UNKNOWN).ljust(8)} "
             given = f", OrderID {id}" if kind == "order-ack" else ""
-            tail = f"{given}{replayed} (frame {segment[FRAME]}{files[segment[FILE].path]})\n"
+            file = f" of {printable(segment[FILE].path)}" if many_files else ""
+            tail = f"{given}{replayed} (frame {segment[FRAME]}{file})\n"
         side, instrument, unusual = terms_of[terms]
         name = UNKNOWN if not clordid else clordid if clordid.isprintable() else printable(clordid)
-        what = (
-            f"{side}{'' if quantity is None else f' {quantity}'}{instrument}{prices[price]}"
-            f"{unusual if unusual and kind in _SETS_TERMS else ''}{'' if left is None else f', {left} left'}"
-        )
+        end = tail
+        if unusual and kind not in _SETS_TERMS:
+            unusual = ""
         if reason:
-            what = f"{what}, {reasons[reason]}" if what else f" {reasons[reason]}"
-        yield f"{head}{name.ljust(8)}{what}{tail}"
+            is_bare = quantity is price is left is None and not (side or instrument or unusual)
+            end = f"{' ' if is_bare else ', '}{reasons[reason]}{tail}"
+        if left is not None:
+            end = f", {left} left{end}"
+        yield f"{head}{name.ljust(8)}{side}{quantities[quantity]}{instrument}{prices[price]}{unusual}{end}"
 
 
 def text_lines(events: Iterable[OrderEvent], symbols: Symbols, many_files: bool, width: int | None) -> Iterator[str]:

@@ -1,6 +1,6 @@
 """The zone in which times are shown. Formats for programs hold nanoseconds since 1970, and have none."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from datetime import UTC, datetime, tzinfo
@@ -34,3 +34,18 @@ def timestamp(time_ns: int) -> str:
     seconds, nanoseconds = divmod(time_ns, SECOND)
     clock, offset = _second(seconds, _zone.get())
     return f"{clock}.{nanoseconds:09d}{offset}"
+
+
+def timestamps(decimals: int = 9) -> Callable[[int], str]:
+    """A quicker `timestamp`, for a run of times that mostly share their second with the last."""
+    zone, unit, start = _zone.get(), SECOND // 10**decimals, 0
+    clock, offset = _second(0, zone)
+
+    def stamp(time_ns: int) -> str:
+        nonlocal start, clock, offset
+        if not 0 <= (since := time_ns - start) < SECOND:
+            seconds, since = divmod(time_ns, SECOND)
+            start, (clock, offset) = time_ns - since, _second(seconds, zone)
+        return f"{clock}.{str(since // unit).zfill(decimals)}{offset}"
+
+    return stamp

@@ -7,14 +7,17 @@ import re
 import shutil
 from decimal import Decimal
 from random import Random
+from zoneinfo import ZoneInfo
 
 import pandas as pd
 import pytest
 
 from ilinkcert.api import CaptureWarning, audit, messages_dataframe, orders_dataframe, read_messages, render
 from ilinkcert.api.orders import read_orders
+from ilinkcert.reports.orders import audit_trail
 from ilinkcert.reports.orders.formats import ORDER_FORMATS
 from ilinkcert.reports.orders.text import text_lines
+from ilinkcert.reports.words.local_time import times_in, timestamp, timestamps
 from ilinkcert.sbe.layout import HEADER_SIZE
 from ilinkcert.sbe.table import builtin_schemas
 from samples.scenarios import BOTH, business, crosses, mass_requests, quotes, trades
@@ -130,8 +133,8 @@ def test_wire_text_stays_text_and_keys_are_masked(format, saved, cli):
         assert not [cell for row in table(text) for cell in row.values() if cell.startswith(("=", "+"))]
 
 
-@pytest.mark.parametrize("version", [2, 9])
-def test_no_business_message_is_too_odd_for_any_format(version, saved, cli):
+def odd_messages(version):
+    """Each business template from each side: plain, of random bytes, and cut short."""
     client, random = Script(version=version).session(), Random(version)
     client.logon()
     for id, template in builtin_schemas()[version].templates.items():
@@ -142,7 +145,12 @@ def test_no_business_message_is_too_odd_for_any_format(version, saved, cli):
             noisy = frame[:HEADER_SIZE] + random.randbytes(template.block_length) + frame[root:]
             cut = random.randrange(HEADER_SIZE, len(frame))
             client.transmit(side, frame + noisy + cut.to_bytes(2, "little") + noisy[2:cut])
-    path = saved(client.script)
+    return client.script
+
+
+@pytest.mark.parametrize("version", [2, 9])
+def test_no_business_message_is_too_odd_for_any_format(version, saved, cli):
+    path = saved(odd_messages(version))
     for format in ORDER_FORMATS:
         result = cli("orders", path, "--format", format)
         assert result.exit_code in (0, 3) and len(result.stdout_bytes) > 10_000
@@ -372,6 +380,24 @@ def test_quote_entries_mass_cancels_and_rejects_have_their_rows(trail):
         ["j", "", "", f"139--{refused['OrderRequestID']}", "", ""],
         ["8--8", "", rows[-1][9], "1013 No, thanks", "", ""],
     ]
+
+
+@pytest.mark.parametrize("version", [2, 9])
+def test_the_trails_short_way_writes_the_same_rows(version, saved, monkeypatch):
+    events = list(read_orders(saved(odd_messages(version)), party_definitions=True))
+    rows = list(audit_trail.audit_trail_rows(events))
+    monkeypatch.setattr(audit_trail, "_form", lambda key: None)
+    assert rows == list(audit_trail.audit_trail_rows(events)) and len(rows) > 200
+
+
+@pytest.mark.parametrize("zone", ["UTC", "America/Chicago"])
+def test_a_run_of_times_is_shown_as_each_alone(zone):
+    clocks_change = 1_772_956_800 * 10**9
+    times = [clocks_change + step for step in (-(10**9), -1, 0, 1, 10**9 - 1, 10**9, 5, -1)] + [7, 0]
+    with times_in(ZoneInfo(zone)):
+        alone = list(map(timestamp, times))
+        assert list(map(timestamps(), times)) == alone
+        assert list(map(timestamps(decimals=3), times)) == [re.sub(r"(\.\d{3})\d{6}", r"\1", each) for each in alone]
 
 
 @needs_shared

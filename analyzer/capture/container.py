@@ -14,12 +14,15 @@ from .packet import CaptureFile, Damage, Garbled, Record, extended
 _MAGIC_SIZE = 4
 _READERS = dict.fromkeys(pcap.MAGICS, pcap.read_pcap) | {pcap.PCAPNG_MAGIC: pcapng.read_pcapng}
 
+_PARQUET = b"PAR1"
+"""Its usual first bytes also pass for an ERF header."""
 _SAVE_WITH_W = "capture again with tcpdump -w FILE"
 _OTHER_FORMATS = {
     rb"\Z": "it is empty",
     rb"\x02\x21\x4c\x18": "it is compressed in lz4's legacy format; unpack it, or pipe it in",
     rb"\x1f\x8b|\x28\xb5\x2f\xfd|\x04\x22\x4d\x18|BZh[1-9]|\xfd7zXZ": "it is compressed twice; unpack it once",
     rb"PK\x03\x04": "it is a zip archive; unpack it",
+    _PARQUET: "it is a Parquet table, and holds no packets",
     rb"7z\xbc\xaf": "it is a 7-Zip archive; unpack it",
     rb".{257}ustar": "it is a tar archive; unpack it",
     rb"snoop\0|GMBU|XCP\0": "it is a snoop, Network Monitor or Sniffer capture; convert it with editcap -F pcapng",
@@ -73,7 +76,7 @@ def read_packets(file: CaptureFile, stream: BinaryIO) -> Generator[Record, None,
     head = extended(b"", erf.HEADER_SIZE, chunks)
     if head[:4] not in _READERS:
         head = extended(head, erf.bytes_to_recognise(head), chunks)
-        if not erf.is_erf(head):
+        if head.startswith(_PARQUET) or not erf.is_erf(head):
             raise NotACapture(head)
     damage = None
     try:

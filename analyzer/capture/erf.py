@@ -18,6 +18,7 @@ _TYPES = {*range(1, 30), _PADDING}
 _CONTENTS = dict.fromkeys((2, 11, 16, 20), (1, 2)) | dict.fromkeys((22, 23), (101, 0))
 """For the Ethernet and IP types, their link type and the bytes before the packet."""
 _RECORDS_CHECKED = 8
+_LONGEST_PAUSE_S = 7 * 86_400
 
 
 def bytes_to_recognise(head: bytes) -> int:
@@ -26,15 +27,20 @@ def bytes_to_recognise(head: bytes) -> int:
 
 
 def is_erf(head: bytes) -> bool:
-    at, kinds = 0, list[int]()
+    """Two headers in a row are too easily had by chance, so a short chain must also be close in time."""
+    at, kinds, seconds = 0, list[int](), list[int]()
     while at + HEADER_SIZE <= len(head) and len(kinds) < _RECORDS_CHECKED:
         kind, size, _ = _SHAPE.unpack_from(head, at)
         if kind & ~_MORE_HEADERS not in _TYPES or size < HEADER_SIZE:
             return False
         kinds.append(kind & ~_MORE_HEADERS)
+        if kinds[-1] != _PADDING and (second := _TIME.unpack_from(head, at)[1]):
+            seconds.append(second)
         at += size
-    is_chain = len(kinds) > 1 or at == len(head)
-    return is_chain and (len(kinds) == _RECORDS_CHECKED or any(kind in (*_CONTENTS, _METADATA) for kind in kinds))
+    if len(kinds) == _RECORDS_CHECKED:
+        return True
+    is_chain, lasts = len(kinds) > 1 or at == len(head), max(seconds, default=0) - min(seconds, default=0)
+    return is_chain and lasts <= _LONGEST_PAUSE_S and any(kind in (*_CONTENTS, _METADATA) for kind in kinds)
 
 
 def record_type(record: bytes) -> int:

@@ -8,12 +8,14 @@ import struct
 import subprocess
 from collections import defaultdict
 from itertools import islice
+from random import Random
 
 import pytest
 
+from ilinkcert.analyzer.capture.erf import is_erf
 from ilinkcert.analyzer.capture.layers import Layers
 from ilinkcert.analyzer.capture.packet import FRAME, PAYLOAD, TIME
-from ilinkcert.analyzer.capture.sources import Sources, discover
+from ilinkcert.analyzer.capture.sources import Sources, discover, is_capture
 from ilinkcert.analyzer.notes import Notes
 from ilinkcert.analyzer.stream.lookahead import Lookahead
 from ilinkcert.analyzer.stream.tcp import Reassembler
@@ -218,3 +220,20 @@ def test_erf_has_wiresharks_frame_numbers_and_times(name, tmp_path):
     theirs = {frame: each for frame, each in tshark(path).items() if each[1]}
     assert list(theirs.values()) == [(HELLO.time_ns, HELLO.payload)] * 3
     assert list(payloads(path)) == list(theirs)
+
+
+def test_other_files_are_seldom_taken_for_erf():
+    noise = Random(1).randbytes(70_000)
+    assert sum(is_erf(memoryview(noise)[start:]) for start in range(4000)) <= 4
+
+
+@pytest.mark.parametrize("packets", [1, 2, 3, 9])
+def test_a_short_or_cut_erf_file_is_a_capture(packets):
+    whole = forms.erf(forms.records([HELLO] * packets))
+    assert is_erf(whole) and is_erf(whole[:-1]) is (packets > 1)
+
+
+def test_a_parquet_table_is_never_a_capture(tmp_path):
+    first = bytes.fromhex("50415231 1504153c 15404c15 02150012").ljust(0x4C15, b"\0")
+    (path := tmp_path / "orders.parquet").write_bytes(first + first[:8] + b"\x02" + first[9:])
+    assert not is_capture(str(path))

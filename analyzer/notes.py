@@ -157,6 +157,16 @@ NOTE_KINDS = {
         "Hand over the capture of their replay, or compare with the drop copy.",
         what="`orders` met a gap in CME's numbers that no replay in the capture fills.",
     ),
+    "bytes-skipped": NoteKind(
+        "Any order or report among them is missing.",
+        "Run audit to find them. Captures of different runs on the same ports must be given one at a time.",
+        what="`orders` met bytes that are no frame, where one had to begin.",
+    ),
+    "account-unknown": NoteKind(
+        "Those events were left out, and may be of the accounts asked for.",
+        "Include the Service Gateway's capture and the logons, or look at them without --account.",
+        what="`orders --account` met events whose account the capture does not tell.",
+    ),
     "late-party-details": NoteKind(
         "The events before that have no account.",
         "Give the capture as a file, or name the account with --account, so that it is read ahead.",
@@ -180,7 +190,7 @@ NOTE_KINDS = {
 }
 
 
-_CUTS = "cut-off-file", "cut-off-message", "unknown-template", "reports-missing"
+_CUTS = "cut-off-file", "cut-off-message", "unknown-template", "reports-missing", "bytes-skipped"
 _BAD_CLOCKS = ("no-timestamps", "clock-unusable")
 _UNREAD_PACKETS = "unsupported-wrapping", "unsupported-link", "unreadable-packet"
 

@@ -1,7 +1,7 @@
 """The events of orders and quotes, narrowed to some orders, operators or accounts."""
 
 import re
-from collections.abc import Callable, Generator, Mapping
+from collections.abc import Generator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -12,6 +12,7 @@ from ..analyzer.key_ids import KeyIds
 from ..analyzer.notes import MAX_NOTES_OF_A_KIND, Note, Notes
 from ..analyzer.observers.order_trail import OrderSearch, OrderTrail
 from ..analyzer.orders.event import OrderEvent, Party
+from ..analyzer.orders.filters import EventFilter
 from ..analyzer.orders.ledger import Ledger
 from ..analyzer.orders.registry import DEFINING_KINDS, Key, Registry
 from ..analyzer.selection import Selection
@@ -29,8 +30,6 @@ _DEFINING_HEADER = re.compile(rb"\xfe\xca..[\x06\x07\x1a]\x02\x08\x00", re.DOTAL
 _HEADER_SIZE = 8
 _ALWAYS_READ_AHEAD = 1 << 20
 """Bytes of capture for which a second pass costs too little to be worth sparing."""
-
-Test = Callable[[OrderEvent], bool]
 
 
 def names_of(what: str, names: Names | None, advice: str = "") -> list[str]:
@@ -85,21 +84,12 @@ def _looking_ahead(task: ReadTask) -> Registry:
     return Registry(partial(_registered, replace(task, files=files)))
 
 
-def _tests(operators: list[str], accounts: list[str], manual: bool | None) -> list[Test]:
-    senders, owners = ({name.strip().upper() for name in names} for names in (operators, accounts))
-    tests: list[tuple[object, Test]] = [
-        (senders, lambda event: (event.sender.operator or "").strip().upper() in senders),
-        (owners, lambda event: (event.account or "").strip().upper() in owners),
-        (manual is not None, lambda event: event.sender.manual == manual),
-    ]
-    return [test for is_asked, test in tests if is_asked]
-
-
 class _Collector(Observer):
     def __init__(self, ledger: Ledger, selection: Selection, party_definitions: bool) -> None:
         self.events: list[OrderEvent] = []
         self._events_of, self._selection = ledger.events_of, selection or None
         self._gaps: list[Gap] = []
+        self._junk = Notes()
         self._left_out = "" if party_definitions else "party-definition"
 
     def after(self, message: Message) -> None:
@@ -109,12 +99,19 @@ class _Collector(Observer):
             self.events += events
 
     def moment(self, moment: Moment) -> None:
-        if moment.kind == Moment.GAP and (self._selection is None or self._selection.has(moment.link, moment.at)):
+        if self._selection and not self._selection.has(moment.link, moment.at):
+            return
+        if moment.kind == Moment.JUNK:
+            detail = f"the {'client' if moment.from_client else 'exchange'} sent bytes that are no message"
+            self._junk.add("bytes-skipped", moment.link.label, detail, moment.place)
+        elif moment.kind == Moment.GAP:
             shown = [gap for gap in moment.link.session.gaps if gap.shown_by is moment.cause and gap.proved]
             self._gaps = [gap for gap in self._gaps if gap.missing][-MAX_NOTES_OF_A_KIND:] + shown
 
-    def note_gaps(self, notes: Notes) -> None:
-        """Where bytes were lost, that has its own note, and the replay may be among them."""
+    def note_omissions(self, notes: Notes) -> None:
+        """Where bytes were lost, that has its own note, and a gap's replay may be among them."""
+        for note in self._junk.sorted():
+            notes.merge(note)
         for gap in self._gaps:
             if gap.missing and not gap.shown_by.link.session.has_lost_bytes:
                 detail = f"CME published messages that were never replayed, with SeqNum {gap.missing}"
@@ -123,6 +120,8 @@ class _Collector(Observer):
 
 class OrderEvents(Stream[OrderEvent]):
     many_files = False
+    unmatched: Sequence[tuple[str, str]] = ()
+    """Once the stream has run out, each filter and name that matched nothing, such as ("order", "ORD9")."""
 
 
 def read_orders(
@@ -148,7 +147,10 @@ def read_orders(
     an order or an account is asked for; otherwise it is copied first, so that it can be read ahead.
     """
     orders, accounts = orders_to_follow(order), names_of("account", account)
-    tests, files = _tests(names_of("operator", operator), accounts, manual), list[CaptureFile]()
+    if manual not in (None, True, False):
+        raise InputError(f"manual is {manual!r}; give True, False or None")
+    wanted, files = EventFilter(names_of("operator", operator), accounts, manual), list[CaptureFile]()
+    unmatched: list[tuple[str, str]] = []
 
     def batches() -> Generator[list[OrderEvent], None, None]:
         with Rereadable(captures, needed=bool(orders or accounts or not promptly)) as source:
@@ -158,17 +160,17 @@ def read_orders(
             if orders:
                 search = OrderSearch(orders, first_keys := KeyIds())
                 Reading(task, judge=search, key_ids=first_keys).finish(progress)
-                tests.append(search.has)
+                unmatched.extend(("order", name) for name in orders if name in search.unmatched)
             registry = search.registry() if orders else _looking_ahead(task)
             collector = _Collector(Ledger(keys, registry), task.settings.selection, party_definitions)
             request.task = source.renamed(task)
             reading = Reading(request.task, judge=collector, key_ids=keys)
             for _ in reading.steps(progress):
                 batch, collector.events = collector.events, []
-                for test in tests:
-                    batch = list(filter(test, batch))
-                yield batch
-            collector.note_gaps(reading.read.notes)
+                yield wanted.kept(list(filter(search.has, batch)) if orders else batch)
+            unmatched.extend((what, name) for what, names in wanted.unmatched.items() for name in names.values())
+            collector.note_omissions(reading.read.notes)
+            wanted.note_unknown_accounts(reading.read.notes)
             if late := registry.late:
                 detail = f"party details {late['PartyDetailsListReqID']} are defined after their first use"
                 reading.read.notes.add("late-party-details", late.session, detail, late.place)
@@ -177,5 +179,5 @@ def read_orders(
                 notes.extend(source.notes(whole.notes.sorted()))
 
     events = OrderEvents(batches())
-    events.many_files = len(files) > 1
+    events.many_files, events.unmatched = len(files) > 1, unmatched
     return events

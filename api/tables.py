@@ -25,11 +25,14 @@ class CaptureWarning(UserWarning):
     """A table lacks rows, since the capture has holes or a part that could not be read."""
 
 
+_ROWS_LEFT_OUT = "reports-missing", "bytes-skipped", "account-unknown"
+
+
 def _finished(table: "DataFrame", zone: tzinfo, found: Iterable[Note], notes: list[Note] | None = None) -> "DataFrame":
     """A caller who takes the notes needs no warning."""
     if notes is not None:
         notes += found
-    elif holes := [note for note in found if note.blinds or note.kind == "reports-missing"]:
+    elif holes := [note for note in found if note.blinds or note.kind in _ROWS_LEFT_OUT]:
         more = f" There are {len(holes) - 1} more such notes." if holes[1:] else ""
         warnings.warn(f"The table may lack rows. {holes[0].kind}: {holes[0].message}{more}", CaptureWarning, 3)
     for name in table.select_dtypes("datetimetz") if zone is not UTC else ():

@@ -26,7 +26,7 @@ if __name__ == "__main__":
     parser.add_argument("--messages", type=int, default=500_000)
     parser.add_argument("--factor", type=int, default=10, help="how much longer the long day is")
     parser.add_argument("--repeats", type=int, default=3)
-    parser.add_argument("--formats", choices=FORMATS, nargs="+", default=FORMATS[:3])
+    parser.add_argument("--formats", choices=FORMATS, nargs="+", default=FORMATS)
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         report(Path(scratch), **vars(arguments))

@@ -14,9 +14,15 @@ from ..reports.words.wording import printable
 STANDARD_OUTPUT = "-"
 
 
+def _last(context: click.Context, option: click.Parameter, outputs: tuple[str, ...]) -> str:
+    if ignored := [each for each in outputs[:-1] if each != outputs[-1]]:
+        click.echo(printable(f"This command writes one output, so {', '.join(ignored)} is left out."), err=True)
+    return outputs[-1] if outputs else STANDARD_OUTPUT
+
+
 def output_option(suffixes: Iterable[str]) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
     words = f"Write here, in the format of the suffix: {', '.join(suffixes)}."
-    return click.option("--output", "-o", type=click.Path(allow_dash=True), default=STANDARD_OUTPUT, help=words)
+    return click.option("--output", "-o", type=click.Path(allow_dash=True), multiple=True, callback=_last, help=words)
 
 
 def format_of(output: str, format_of_suffix: Mapping[str, str]) -> str:

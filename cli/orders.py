@@ -87,6 +87,8 @@ def orders_command(
         click.echo(
             printable(f"No event matches {' '.join(asked)}." if asked else "No order or quote was found."), err=True
         )
+    for what, name in () if events.empty else events.unmatched:
+        click.echo(printable(f"No event matches --{what} {name}."), err=True)
     if any(note.hides_messages for note in notes):
         what = "The audit trail is incomplete" if format == AUDIT_TRAIL else "Events may be missing"
         click.echo(f"{what}: the capture has holes.", err=True)

@@ -21,12 +21,15 @@ class OrderSearch(Observer):
 
     def __init__(self, names: Iterable[str], keys: KeyIds | None = None) -> None:
         self.names = set(names)
-        self._numbers = {int(name) for name in self.names if name.isascii() and name.isdigit() and len(name) <= 20}
+        self.unmatched = set(self.names)
+        numerals = (name for name in self.names if name.isascii() and name.isdigit() and len(name) <= 20)
+        self._numbers: dict[int | None, str] = {int(name): name for name in numerals}
         self._found: set[str | None] = set()
         self._ledger = Ledger(keys or KeyIds())
 
     def after(self, message: Message) -> None:
         for event in self._ledger.events_of(message) or ():
+            self.unmatched.discard(event.clordid)
             if (id := event.ids.own) is None:
                 continue
             life = self._ledger.life
@@ -34,6 +37,7 @@ class OrderSearch(Observer):
             is_named = event.clordid in self.names or event.order_id in self._numbers or not self.names.isdisjoint(ids)
             if is_named or not self._found.isdisjoint(ids):
                 self._found.update(ids)
+                self.unmatched -= {*ids, self._numbers.get(event.order_id)}
 
     def has(self, event: OrderEvent) -> bool:
         """For an event of a later pass. A quote is no order, and goes by its entry's id alone."""

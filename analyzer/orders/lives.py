@@ -58,10 +58,13 @@ class Life:
         "session",
         "side",
         "traded",
+        "week",
     )
 
     def __init__(self, ids: OrderIds, session: Session, security: int | None, side: int | None) -> None:
         self.ids, self.session, self.security, self.side = ids, session, security, side
+        self.week = session.week
+        """In which the capture first has it."""
         self.id: int | None = None
         self.clordid: str | None = None
         self.names: tuple[Name, ...] = ()
@@ -219,11 +222,12 @@ class Lives:
         identity = (owner[:3], owner[3:]) if owner else session.identity
         lives = self._by_name.get((identity, clordid), ())
         own = [life for life in lives if life.session is session]
-        if own or owner:
+        if owner or any(life.week == session.week for life in own):
             return own or list(lives)
         nameless = self._by_name.get((None, clordid), ())
         route = session.links[-1].client.address if session.links else None
-        return [life for life in lives if identity and not life.session.live] or [
+        moved = [life for life in lives if identity and not life.session.live and life not in own]
+        return own + moved or [
             life
             for life in nameless
             if life.session is session
@@ -290,10 +294,14 @@ def _has_sent(life: Life, request_id: int | None) -> bool:
 
 def _is_given_anew(holder: Life, waiting: Life, message: Message, request_id: int | None) -> bool:
     """Whether an acknowledgement gives a new order the OrderID of an older one, or of another segment's."""
+    if message.shape.kind != "order-ack":
+        return False
+    if holder.week < waiting.week and request_id == waiting.request_id:
+        return True
     is_late = message["PossRetransFlag"] and (not _has_sent(waiting, request_id) or holder.request_id == request_id)
     is_another = (holder.session, holder.clordid) != (waiting.session, waiting.clordid)
     is_another |= holder.request_id != request_id == waiting.request_id
-    return message.shape.kind == "order-ack" and (holder.ended or is_another) and not is_late
+    return (holder.ended or is_another) and not is_late
 
 
 def _remove(index: dict[Key, tuple[Life, ...]], key: Key, life: Life) -> None:

@@ -2,6 +2,7 @@
 
 import json
 from collections import Counter
+from contextlib import nullcontext
 
 import pytest
 
@@ -12,7 +13,7 @@ from ilinkcert.api import read_messages, sessions
 from ilinkcert.api.orders import read_orders
 from samples.scenarios import BOTH, collect, crosses, mass_requests, on_behalf, quotes, trades
 from samples.script import Script
-from samples.session import BACKUP, SERVICE_GATEWAY
+from samples.session import BACKUP, PRIMARY, SERVICE_GATEWAY
 from samples.trader import ON_DEMAND
 from samples.wire import CLIENT, EXCHANGE
 from tests.helpers.support import ENGINES, needs_shared
@@ -194,6 +195,55 @@ def test_the_default_uuid_and_a_reused_one_begin_again(script, events):
         client.logoff()
         script.wait(WEEK)
     assert events(script, "quantity", only="fill") == [1, 3, 2, 4]
+
+
+@pytest.mark.parametrize("replayed", [False, True])
+def test_next_weeks_order_is_another_even_with_all_the_same_ids(replayed, script, events):
+    client = script.session()
+    for _ in range(2):
+        client.start_week()
+        client.logon()
+        order = client.order(ClOrdID="SAME", OrderRequestID=5)
+        order["OrderID"] = 77
+        with client.withheld() if replayed else nullcontext():
+            client.acked(order)
+        if replayed:
+            client.exchange_sequence()
+            client.recover(1, 1)
+        client.filled(order, 1)
+        client.logoff()
+        script.wait(WEEK)
+    assert events(script, "order") == ["order:1"] * 3 + ["order:2"] * 3
+
+
+def test_last_weeks_namesake_at_the_backup_does_not_part_an_order_from_its_report(script, events):
+    client = script.session()
+    for _ in range(2):
+        client.start_week()
+        client.connect(PRIMARY)
+        client.logon()
+        order = client.order(ClOrdID="SAME")
+        with client.withheld():
+            client.acked(order)
+        fail_over(client, client.rebind)
+        client.recover(1, 1)
+        client.logoff()
+        script.wait(WEEK)
+    assert events(script, "order") == ["order:1"] * 2 + ["order:2"] * 2
+
+
+def test_a_stop_from_last_week_is_not_the_new_order_of_its_name(script, events):
+    client = script.session()
+    client.logon()
+    client.acked(stop := client.order(ClOrdID="SAME", TimeInForce=1))
+    client.logoff()
+    script.wait(WEEK)
+    client.start_week()
+    client.logon()
+    new = client.order(ClOrdID="SAME")
+    client.acked(stop)
+    client.acked(new)
+    assert events(script, "order", only="order-ack") == ["order:1", "order:1", "order:2"]
 
 
 def test_a_resend_is_no_second_order_unless_the_capture_lacks_the_first(script, client, events):

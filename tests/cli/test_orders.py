@@ -12,7 +12,7 @@ from zoneinfo import ZoneInfo
 import pandas as pd
 import pytest
 
-from ilinkcert.api import CaptureWarning, audit, messages_dataframe, orders_dataframe, read_messages, render
+from ilinkcert.api import CaptureWarning, InputError, audit, messages_dataframe, orders_dataframe, read_messages, render
 from ilinkcert.api.orders import read_orders
 from ilinkcert.reports.orders import audit_trail
 from ilinkcert.reports.orders.formats import ORDER_FORMATS
@@ -85,6 +85,45 @@ def test_filters_combine_and_keep_ids_and_accounts(cli):
     nothing = cli("orders", DESK, "--automated", "--account", "HEDGE")
     assert (nothing.exit_code, nothing.stdout) == (0, "")
     assert nothing.stderr == "No event matches --account HEDGE --automated.\n"
+
+
+@pytest.mark.parametrize(
+    ("option", "known"),
+    [("order", "ORD1"), ("order", "003"), ("order", "order:2"), ("operator", "desk1"), ("account", "hedge")],
+)
+def test_a_name_that_matches_nothing_is_told_beside_one_that_does(option, known, cli):
+    alone = cli("orders", DESK, f"--{option}", known)
+    both = cli("orders", DESK, f"--{option}", known, f"--{option}", "Nope")
+    assert (alone.stderr, both.stderr) == ("", f"No event matches --{option} Nope.\n")
+    assert both.stdout == alone.stdout != ""
+
+
+def test_an_account_filter_tells_of_the_events_whose_account_is_unknown(saved, cli):
+    client = logged_on()
+    client.party_defined(client.define_party(PartyDetailsListReqID=7001))
+    client.acked(client.order())
+    client.party_id, client.sender = 7002, "OTHER"
+    client.acked(client.order())
+    path = saved(client.script)
+    result = cli("orders", path, "--account", "ACCOUNT1")
+    assert (result.exit_code, len(result.stdout.splitlines())) == (0, 2)
+    assert result.stderr.startswith("account-unknown: The capture: it lacks the party details of 2 events.")
+    assert not cli("orders", path, "--account", "ACCOUNT1", "--operator", "TRADER1").stderr + cli("orders", path).stderr
+    with pytest.warns(CaptureWarning, match="account-unknown"):
+        orders_dataframe(path, account="ACCOUNT1")
+
+
+def test_a_word_is_no_manual_flag():
+    with pytest.raises(InputError, match="give True, False or None"):
+        orders_dataframe(DESK, manual="no")
+
+
+@pytest.mark.parametrize("command", ["orders", "decode", "sessions"])
+def test_a_second_output_is_not_dropped_in_silence(command, cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    result = cli(command, DESK, "-o", "first.txt", "-o", "second.txt")
+    assert (result.exit_code, [path.name for path in tmp_path.iterdir()]) == (0, ["second.txt"])
+    assert "first.txt is left out" in result.stderr
 
 
 @pytest.mark.parametrize(
@@ -190,6 +229,18 @@ def test_holes_are_said(format, status, cli, tmp_path):
     assert len(table((tmp_path / "out.csv").read_text())) == 10
     with pytest.warns(CaptureWarning):
         orders_dataframe(SAMPLES / "incomplete.pcap")
+
+
+@pytest.mark.parametrize("side", [CLIENT, EXCHANGE])
+def test_bytes_that_are_no_message_make_the_trail_incomplete(side, saved, cli):
+    client = logged_on()
+    client.acked(client.order())
+    client.script.wait(2)
+    client.transmit(side, b"?" * 200)
+    client.acked(client.order())
+    command = "orders", saved(client.script), "--format", "audit-trail"
+    whole, before = cli(*command), cli(*command, "--until", "14:00:01")
+    assert (whole.exit_code, "bytes-skipped" in whole.stderr, before.exit_code) == (3, True, 0)
 
 
 @pytest.mark.parametrize(("name", "status"), [("failing", 3), ("passing", 0)])

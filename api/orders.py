@@ -1,10 +1,11 @@
 """The events of orders and quotes, narrowed to some orders, operators or accounts."""
 
 import re
-from collections.abc import Generator, Mapping, Sequence
+from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 
 from ..analyzer.capture.compression import unpacked
 from ..analyzer.capture.packet import CaptureFile, Damage
@@ -13,10 +14,10 @@ from ..analyzer.notes import MAX_NOTES_OF_A_KIND, Note, Notes
 from ..analyzer.observers.order_trail import OrderSearch, OrderTrail
 from ..analyzer.orders.event import OrderEvent, Party
 from ..analyzer.orders.filters import EventFilter
-from ..analyzer.orders.ledger import Ledger
+from ..analyzer.orders.ledger import ENDS_A_RUN, Ledger
 from ..analyzer.orders.registry import DEFINING_KINDS, Key, Registry
 from ..analyzer.selection import Selection
-from ..analyzer.state.model import Gap, Message, Moment
+from ..analyzer.state.model import Gap, Link, Message, Moment
 from ..analyzer.state.tracker import Observer
 from ..analyzer.times import When, Zone
 from ..sbe.inputs import InputError
@@ -28,6 +29,8 @@ from .streams import Stream
 _DEFINING_HEADER = re.compile(rb"\xfe\xca..[\x06\x07\x1a]\x02\x08\x00", re.DOTALL)
 """Of templates 518, 519 and 538."""
 _HEADER_SIZE = 8
+_BATCH = 8192
+"""Messages. Reading, the ledger and writing each run faster the longer their turn is."""
 _ALWAYS_READ_AHEAD = 1 << 20
 """Bytes of capture for which a second pass costs too little to be worth sparing."""
 
@@ -85,20 +88,46 @@ def _looking_ahead(task: ReadTask) -> Registry:
 
 
 class _Collector(Observer):
+    """It gives the ledger a run of messages at a time. Taking turns with the tracker makes both slower."""
+
     def __init__(self, ledger: Ledger, selection: Selection, party_definitions: bool) -> None:
-        self.events: list[OrderEvent] = []
-        self._events_of, self._selection = ledger.events_of, selection or None
+        self._ledger, self._selection = ledger, selection or None
+        self._run: list[Message] = []
+        self._events: list[OrderEvent] = []
         self._gaps: list[Gap] = []
         self._junk = Notes()
-        self._left_out = "" if party_definitions else "party-definition"
+        self._party_definitions = party_definitions
 
     def after(self, message: Message) -> None:
-        events = self._events_of(message)
-        is_selected = self._selection is None or self._selection.has(message.link, message.time_ns)
-        if events and is_selected and message.shape.kind != self._left_out:
-            self.events += events
+        self._run.append(message)
+        if message.shape.kind in ENDS_A_RUN:
+            self.unsettled()
+
+    def unsettled(self) -> None:
+        run, self._run = self._run, []
+        found = filter(None, self._ledger.events_of_run(run))
+        if selection := self._selection:
+            found = (each for each in found if selection.has(each[0].message.link, each[0].message.time_ns))
+        if not self._party_definitions:
+            found = (each for each in found if each[0].message.shape.kind != "party-definition")
+        self._events += chain.from_iterable(found)
+
+    def batches(self, steps: Iterable[None], least: int) -> Iterator[list[OrderEvent]]:
+        for _ in steps:
+            if len(self._run) + len(self._events) >= least:
+                yield self._taken()
+        yield self._taken()
+
+    def _taken(self) -> list[OrderEvent]:
+        self.unsettled()
+        events, self._events = self._events, []
+        return events
+
+    def dropped(self, link: Link) -> None:
+        self.unsettled()
 
     def moment(self, moment: Moment) -> None:
+        self.unsettled()
         if self._selection and not self._selection.has(moment.link, moment.at):
             return
         if moment.kind == Moment.JUNK:
@@ -165,8 +194,7 @@ def read_orders(
             collector = _Collector(Ledger(keys, registry), task.settings.selection, party_definitions)
             request.task = source.renamed(task)
             reading = Reading(request.task, judge=collector, key_ids=keys)
-            for _ in reading.steps(progress):
-                batch, collector.events = collector.events, []
+            for batch in collector.batches(reading.steps(progress), 0 if promptly else _BATCH):
                 yield wanted.kept(list(filter(search.has, batch)) if orders else batch)
             unmatched.extend((what, name) for what, names in wanted.unmatched.items() for name in names.values())
             collector.note_omissions(reading.read.notes)

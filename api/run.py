@@ -148,6 +148,9 @@ class _Observers(Observer):
         if not (others or selection):  # The call for every message goes straight to the judge.
             self.after = judge.after  # type: ignore[method-assign]
 
+    def unsettled(self) -> None:
+        self.judge.unsettled()
+
     def before(self, message: Message) -> None:
         is_logon = self.read.key_ids.learn(message)
         if self.selection is None or self.selection.has(message.link, message.time_ns):

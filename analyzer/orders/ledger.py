@@ -16,6 +16,9 @@ from .registry import DEFINING_KINDS, Registry, party_of
 from .repeats import Repeats
 from .requests import REQUEST_OF, Requests
 
+ENDS_A_RUN = frozenset(("cross", "business-reject", "negotiation-response"))
+"""A cross looks at the session's latest requests, and the others change what is a repeat."""
+
 _SIDES = 2
 _NO_EVENT = frozenset(("party-list-request", UNKNOWN, OTHER))
 _LEGS = {"leg-fill", "leg-addendum"}
@@ -60,14 +63,18 @@ class Ledger:
 
     def events_of(self, message: Message) -> Events | None:
         """None for a copy of an earlier message. The client's party definition has an event too."""
+        return None if self._repeats.is_repeat(message) else self._read(message)
+
+    def events_of_run(self, messages: list[Message]) -> list[Events]:
+        """Quicker, for messages between which the state stayed settled. Only the last may be in `ENDS_A_RUN`."""
+        is_repeat, read = self._repeats.is_repeat, self._read
+        return [read(message) for message in [each for each in messages if not is_repeat(each)]]
+
+    def _read(self, message: Message) -> Events:
         shape = message.shape
-        if not shape.business:
+        if not shape.business or shape.kind in _NO_EVENT:
             if shape.kind == "negotiation-response":
                 self._repeats.negotiated(message)
-            return ()
-        if self._repeats.is_repeat(message):
-            return None
-        if shape.kind in _NO_EVENT:
             return ()
         if self._announcements or self.announced:
             self._take_announcement(message)

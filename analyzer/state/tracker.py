@@ -23,6 +23,9 @@ _NOTABLE_SKEW_NS = SECOND // 10
 
 
 class Observer:
+    def unsettled(self) -> None:
+        """The state is about to change by more than an expected business message does, and no moment will say so."""
+
     def before(self, message: Message) -> None:
         """The state does not reflect the message yet. Skipped for a business message that is in every way expected."""
 
@@ -141,6 +144,7 @@ class Tracker:
         self.observer.moment(moment)
 
     def _unusual(self, message: Message) -> None:
+        self.observer.unsettled()
         link, shape = message.link, message.shape
         misplaced = shape.from_client not in (None, message.from_client)
         if not link.spoken:
@@ -237,6 +241,7 @@ class Tracker:
         """The connection's last message is not whole."""
         detail = f"the {'client' if from_client else 'exchange'}'s last message is cut off"
         self.notes.add("cut-off-message", link.label, detail, place_of(segment))
+        self.observer.unsettled()
         forget(link, from_client, self.serial)
 
     def disconnect(self, link: Link, from_client: bool, segment: Segment, reset: bool) -> None:

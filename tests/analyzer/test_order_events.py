@@ -3,6 +3,7 @@
 import json
 from collections import Counter
 from contextlib import nullcontext
+from random import Random
 
 import pytest
 
@@ -11,6 +12,7 @@ from ilinkcert.analyzer.orders import lives, repeats
 from ilinkcert.api import orders as orders_api
 from ilinkcert.api import read_messages, sessions
 from ilinkcert.api.orders import read_orders
+from ilinkcert.protocol.kinds import CLIENT_KINDS, EITHER_KINDS, EXCHANGE_KINDS
 from samples.scenarios import BOTH, collect, crosses, mass_requests, on_behalf, quotes, trades
 from samples.script import Script
 from samples.session import BACKUP, PRIMARY, SERVICE_GATEWAY
@@ -481,6 +483,22 @@ def test_the_benchmarks_day_agrees_with_decode(tmp_path):
 @pytest.mark.parametrize("run", collect("samples.scenarios"), ids=lambda run: run.play.__name__)
 def test_the_run_of_every_test_agrees_with_decode(run, tmp_path):
     check_against_decode(run.script(run.formats[-1]).write(tmp_path / "run.pcap"))
+
+
+def test_a_run_of_messages_gives_the_events_of_each_alone(tmp_path, monkeypatch):
+    random, paths = Random(1), []
+    for number, run in enumerate(collect("samples.scenarios")):
+        script = run.script(run.formats[-1])
+        if len(script.packets) < 100:
+            del script.packets[random.randrange(len(script.packets))]
+            paths.append(script.write(tmp_path / f"{number}.pcap"))
+
+    def read():
+        return [[(each.message.serial, each.account, *each[4:]) for each in read_orders(path)] for path in paths]
+
+    in_runs = read()
+    monkeypatch.setattr(orders_api, "ENDS_A_RUN", {*CLIENT_KINDS, *EXCHANGE_KINDS, *EITHER_KINDS})
+    assert in_runs == read() and sum(map(len, in_runs)) > 500
 
 
 @needs_shared

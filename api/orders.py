@@ -12,7 +12,7 @@ from ..analyzer.capture.packet import CaptureFile, Damage
 from ..analyzer.key_ids import KeyIds
 from ..analyzer.notes import MAX_NOTES_OF_A_KIND, Note, Notes
 from ..analyzer.observers.order_trail import OrderSearch, OrderTrail
-from ..analyzer.orders.event import OrderEvent, Party
+from ..analyzer.orders.event import Events, OrderEvent, Party
 from ..analyzer.orders.filters import EventFilter
 from ..analyzer.orders.ledger import ENDS_A_RUN, Ledger
 from ..analyzer.orders.registry import DEFINING_KINDS, Key, Registry
@@ -105,7 +105,7 @@ class _Collector(Observer):
 
     def unsettled(self) -> None:
         run, self._run = self._run, []
-        found = filter(None, self._ledger.events_of_run(run))
+        found: Iterable[Events] = filter(None, self._ledger.events_of_run(run))
         if selection := self._selection:
             found = (each for each in found if selection.has(each[0].message.link, each[0].message.time_ns))
         if not self._party_definitions:

@@ -5,7 +5,7 @@ import tempfile
 from pathlib import Path
 
 from .day import write_day
-from .run import ILINKCERT, compare, measure
+from .run import ILINKCERT, compare, compile_sources, measure
 
 FORMATS = ("text", "jsonl", "csv", "parquet", "audit-trail")
 
@@ -28,5 +28,6 @@ if __name__ == "__main__":
     parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--formats", choices=FORMATS, nargs="+", default=FORMATS)
     arguments = parser.parse_args()
+    compile_sources()
     with tempfile.TemporaryDirectory() as scratch:
         report(Path(scratch), **vars(arguments))

@@ -51,6 +51,12 @@ class Cost(NamedTuple):
     megabytes: float
 
 
+def compile_sources():
+    """As pip does for an installed copy."""
+    for package in HERE.parent.glob("*/py.typed"):
+        compileall.compile_dir(package.parent, quiet=1)
+
+
 def measure(command, status=0):
     start = time.perf_counter()
     done = subprocess.run([sys.executable, "-S", "-c", _WEIGH, *map(str, command)], capture_output=True, text=True)
@@ -196,8 +202,7 @@ if __name__ == "__main__":
     parser.add_argument("--dissector-field", default="cme.globex.ilink3.sbe.v8.9.seqnum")
     parser.add_argument("--tshark", default="tshark", help="the command that runs tshark")
     arguments = parser.parse_args()
-    for package in HERE.parent.glob("*/py.typed"):  # As pip does for an installed copy.
-        compileall.compile_dir(package.parent, quiet=1)
+    compile_sources()
     with tempfile.TemporaryDirectory() as scratch:
         os.chmod(scratch, 0o755)  # tshark may run as another user.
         for name in arguments.only or PARTS:

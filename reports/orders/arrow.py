@@ -30,9 +30,8 @@ def _shared(first: str, keys: Iterable[Any], values_of: Callable[[Any], Iterable
     """Some columns in a row, whose values many events share. Each value is converted once."""
     numbers: defaultdict[Any, int] = defaultdict(count().__next__)
     rows = pa.array(list(map(numbers.__getitem__, keys)), pa.int32())
-    columns = zip(
-        SCHEMA.names[SCHEMA.get_field_index(first) :], zip(*map(values_of, numbers), strict=True), strict=False
-    )
+    names = SCHEMA.names[SCHEMA.get_field_index(first) :]
+    columns = zip(names, zip(*map(values_of, numbers), strict=True), strict=False)
     return {name: pa.array(values, SCHEMA.field(name).type).take(rows) for name, values in columns}
 
 

@@ -485,6 +485,14 @@ def test_the_run_of_every_test_agrees_with_decode(run, tmp_path):
     check_against_decode(run.script(run.formats[-1]).write(tmp_path / "run.pcap"))
 
 
+def test_an_event_goes_by_the_state_of_its_own_time(script, client, events):
+    other = logged_on(script, gateway="192.0.2.30")
+    client.order(ClOrdID="SAME")
+    other.filled(other.track(None, {"ClOrdID": "SAME", "OrderQty": 9, "SecurityID": 1001}), 1, OrderRequestID=0)
+    client.logoff()
+    assert events(script, "order") == ["order:1", "order:2"]
+
+
 def test_a_run_of_messages_gives_the_events_of_each_alone(tmp_path, monkeypatch):
     random, paths = Random(1), []
     for number, run in enumerate(collect("samples.scenarios")):

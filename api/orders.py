@@ -1,23 +1,22 @@
 """The events of orders and quotes, narrowed to some orders, operators or accounts."""
 
 import re
-from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Generator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from itertools import chain
 
 from ..analyzer.capture.compression import unpacked
 from ..analyzer.capture.packet import CaptureFile, Damage
 from ..analyzer.key_ids import KeyIds
-from ..analyzer.notes import MAX_NOTES_OF_A_KIND, Note, Notes
+from ..analyzer.notes import Note
+from ..analyzer.observers.order_collector import OrderCollector
 from ..analyzer.observers.order_trail import OrderSearch, OrderTrail
-from ..analyzer.orders.event import Events, OrderEvent, Party
+from ..analyzer.orders.event import OrderEvent, Party
 from ..analyzer.orders.filters import EventFilter
-from ..analyzer.orders.ledger import ENDS_A_RUN, Ledger
+from ..analyzer.orders.ledger import Ledger
 from ..analyzer.orders.registry import DEFINING_KINDS, Key, Registry
-from ..analyzer.selection import Selection
-from ..analyzer.state.model import Gap, Link, Message, Moment
+from ..analyzer.state.model import Message
 from ..analyzer.state.tracker import Observer
 from ..analyzer.times import When, Zone
 from ..sbe.inputs import InputError
@@ -87,66 +86,6 @@ def _looking_ahead(task: ReadTask) -> Registry:
     return Registry(partial(_registered, replace(task, files=files)))
 
 
-class _Collector(Observer):
-    """It gives the ledger a run of messages at a time. Taking turns with the tracker makes both slower."""
-
-    def __init__(self, ledger: Ledger, selection: Selection, party_definitions: bool) -> None:
-        self._ledger, self._selection = ledger, selection or None
-        self._run: list[Message] = []
-        self._events: list[OrderEvent] = []
-        self._gaps: list[Gap] = []
-        self._junk = Notes()
-        self._party_definitions = party_definitions
-
-    def after(self, message: Message) -> None:
-        self._run.append(message)
-        if message.shape.kind in ENDS_A_RUN:
-            self.unsettled()
-
-    def unsettled(self) -> None:
-        run, self._run = self._run, []
-        found: Iterable[Events] = filter(None, self._ledger.events_of_run(run))
-        if selection := self._selection:
-            found = (each for each in found if selection.has(each[0].message.link, each[0].message.time_ns))
-        if not self._party_definitions:
-            found = (each for each in found if each[0].message.shape.kind != "party-definition")
-        self._events += chain.from_iterable(found)
-
-    def batches(self, steps: Iterable[None], least: int) -> Iterator[list[OrderEvent]]:
-        for _ in steps:
-            if len(self._run) + len(self._events) >= least:
-                yield self._taken()
-        yield self._taken()
-
-    def _taken(self) -> list[OrderEvent]:
-        self.unsettled()
-        events, self._events = self._events, []
-        return events
-
-    def dropped(self, link: Link) -> None:
-        self.unsettled()
-
-    def moment(self, moment: Moment) -> None:
-        self.unsettled()
-        if self._selection and not self._selection.has(moment.link, moment.at):
-            return
-        if moment.kind == Moment.JUNK:
-            detail = f"the {'client' if moment.from_client else 'exchange'} sent bytes that are no message"
-            self._junk.add("bytes-skipped", moment.link.label, detail, moment.place)
-        elif moment.kind == Moment.GAP:
-            shown = [gap for gap in moment.link.session.gaps if gap.shown_by is moment.cause and gap.proved]
-            self._gaps = [gap for gap in self._gaps if gap.missing][-MAX_NOTES_OF_A_KIND:] + shown
-
-    def note_omissions(self, notes: Notes) -> None:
-        """Where bytes were lost, that has its own note, and a gap's replay may be among them."""
-        for note in self._junk.sorted():
-            notes.merge(note)
-        for gap in self._gaps:
-            if gap.missing and not gap.shown_by.link.session.has_lost_bytes:
-                detail = f"CME published messages that were never replayed, with SeqNum {gap.missing}"
-                notes.add("reports-missing", gap.shown_by.session, detail, gap.shown_by.place)
-
-
 class OrderEvents(Stream[OrderEvent]):
     many_files = False
     unmatched: Sequence[tuple[str, str]] = ()
@@ -191,7 +130,7 @@ def read_orders(
                 Reading(task, judge=search, key_ids=first_keys).finish(progress)
                 unmatched.extend(("order", name) for name in orders if name in search.unmatched)
             registry = search.registry() if orders else _looking_ahead(task)
-            collector = _Collector(Ledger(keys, registry), task.settings.selection, party_definitions)
+            collector = OrderCollector(Ledger(keys, registry), task.settings.selection, party_definitions)
             request.task = source.renamed(task)
             reading = Reading(request.task, judge=collector, key_ids=keys)
             for batch in collector.batches(reading.steps(progress), 0 if promptly else _BATCH):

@@ -22,7 +22,7 @@ _OTHER_FORMATS = {
     rb"\x02\x21\x4c\x18": "it is compressed in lz4's legacy format; unpack it, or pipe it in",
     rb"\x1f\x8b|\x28\xb5\x2f\xfd|\x04\x22\x4d\x18|BZh[1-9]|\xfd7zXZ": "it is compressed twice; unpack it once",
     rb"PK\x03\x04": "it is a zip archive; unpack it",
-    _PARQUET: "it is a Parquet table, and holds no packets",
+    _PARQUET: "it is a Parquet table; give the capture that it was made from",
     rb"7z\xbc\xaf": "it is a 7-Zip archive; unpack it",
     rb".{257}ustar": "it is a tar archive; unpack it",
     rb"snoop\0|GMBU|XCP\0": "it is a snoop, Network Monitor or Sniffer capture; convert it with editcap -F pcapng",

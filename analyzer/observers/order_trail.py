@@ -22,8 +22,10 @@ class OrderSearch(Observer):
     def __init__(self, names: Iterable[str], keys: KeyIds | None = None) -> None:
         self.names = set(names)
         self.unmatched = set(self.names)
-        numerals = (name for name in self.names if name.isascii() and name.isdigit() and len(name) <= 20)
-        self._numbers: dict[int | None, str] = {int(name): name for name in numerals}
+        self._numbers: dict[int | None, list[str]] = {}
+        for name in self.names:
+            if name.isascii() and name.isdigit() and len(name) <= 20:
+                self._numbers.setdefault(int(name), []).append(name)
         self._found: set[str | None] = set()
         self._ledger = Ledger(keys or KeyIds())
 
@@ -37,7 +39,7 @@ class OrderSearch(Observer):
             is_named = event.clordid in self.names or event.order_id in self._numbers or not self.names.isdisjoint(ids)
             if is_named or not self._found.isdisjoint(ids):
                 self._found.update(ids)
-                self.unmatched -= {*ids, self._numbers.get(event.order_id)}
+                self.unmatched -= {*ids, *self._numbers.get(event.order_id, ())}
 
     def has(self, event: OrderEvent) -> bool:
         """For an event of a later pass. A quote is no order, and goes by its entry's id alone."""

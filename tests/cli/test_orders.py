@@ -98,6 +98,11 @@ def test_a_name_that_matches_nothing_is_told_beside_one_that_does(option, known,
     assert both.stdout == alone.stdout != ""
 
 
+def test_two_spellings_of_an_order_id_both_match(cli):
+    both = cli("orders", DESK, "--order", "3", "--order", "003")
+    assert both.stderr == "" != both.stdout == cli("orders", DESK, "--order", "3").stdout
+
+
 def test_an_account_filter_tells_of_the_events_whose_account_is_unknown(saved, cli):
     client = logged_on()
     client.party_defined(client.define_party(PartyDetailsListReqID=7001))
